@@ -1,0 +1,1 @@
+"""The record of runs, in SQL. It knows nothing about reliability, and is private to Perdure."""

@@ -1,0 +1,36 @@
+"""Brings a database to the current schema. Alembic is imported only when there is work for it."""
+
+import threading
+from pathlib import Path
+
+from sqlalchemy import Connection, inspect, text
+
+from perdure_store.errors import StoreError
+
+HEAD = "0001"
+VERSION_TABLE = "perdure_version"
+_ALEMBIC = threading.Lock()  # its context is a global
+
+
+def revision(connection: Connection, label: str) -> str | None:
+    """The schema's revision, or None for an empty database."""
+    tables = inspect(connection).get_table_names()
+    if VERSION_TABLE not in tables:
+        if tables:
+            raise StoreError(f"{label} is a database, but not a Perdure store; give --store another place")
+        return None
+    found: str | None = connection.execute(text(f"SELECT version_num FROM {VERSION_TABLE}")).scalar()
+    if found is not None and found > HEAD:
+        raise StoreError(f"the store {label} was written by a newer Perdure; upgrade Perdure to open it")
+    return found
+
+
+def upgrade(connection: Connection) -> None:
+    """The caller holds the write lock, so that processes which start together take turns."""
+    from alembic import command
+    from alembic.config import Config
+
+    config = Config(attributes={"connection": connection})
+    config.set_main_option("script_location", str(Path(__file__).parent).replace("%", "%%"))
+    with _ALEMBIC:
+        command.upgrade(config, HEAD)
