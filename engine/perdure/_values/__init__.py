@@ -1,0 +1,1 @@
+"""The types that steps take and return."""

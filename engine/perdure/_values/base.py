@@ -1,0 +1,72 @@
+"""The base of every value that passes between steps, and its plain form."""
+
+import dataclasses
+import enum
+import functools
+from collections.abc import Mapping
+from datetime import date, time
+from typing import Any
+
+import numpy as np
+from pydantic import BaseModel, ConfigDict
+
+from perdure_store import codec
+
+
+class Value(BaseModel):
+    """Immutable, strict about names, and equal to another when their bits are."""
+
+    model_config = ConfigDict(frozen=True, extra="forbid", use_attribute_docstrings=True, defer_build=True)
+
+    def _plain(self) -> dict[str, Any]:
+        return plain_fields(self)
+
+    def __eq__(self, other: object) -> bool:
+        return type(other) is type(self) and _text(self) == _text(other)
+
+    def __hash__(self) -> int:
+        return hash(_text(self))
+
+
+def _text(value: object) -> str:
+    return codec.encode(to_plain(value)).text
+
+
+@functools.cache
+def public_names(model: type[BaseModel]) -> dict[str, str]:
+    """Each field's attribute, under the name that workflows know it by."""
+    return {field.alias or name: name for name, field in model.model_fields.items()}
+
+
+def plain_fields(model: BaseModel) -> dict[str, Any]:
+    fields = {key: getattr(model, name) for key, name in public_names(type(model)).items()}
+    return {key: to_plain(item) for key, item in (fields | (model.model_extra or {})).items()}
+
+
+def to_plain(value: Any) -> Any:
+    """Reduce a value to what the store holds: dicts, lists, arrays, numbers, text, bytes and None."""
+    if value is None or type(value) in (float, int, str, bool, bytes, np.ndarray):
+        return value
+    if isinstance(value, list | tuple):
+        return [to_plain(item) for item in value]
+    if isinstance(value, Mapping):
+        return {str(key): to_plain(item) for key, item in value.items()}
+    if hasattr(value, "_plain"):
+        return value._plain()
+    return _foreign_to_plain(value)
+
+
+def _foreign_to_plain(value: Any) -> Any:
+    if isinstance(value, BaseModel):
+        return plain_fields(value)
+    if isinstance(value, np.generic):
+        return value.item()
+    if isinstance(value, enum.Enum):
+        return to_plain(value.value)
+    if isinstance(value, date | time):
+        return value.isoformat()
+    if isinstance(value, set | frozenset):
+        return sorted(map(to_plain, value), key=repr)
+    if dataclasses.is_dataclass(value):
+        return {field.name: to_plain(getattr(value, field.name)) for field in dataclasses.fields(value)}
+    raise TypeError(f"a {type(value).__name__} cannot be recorded; use numbers, text, lists, dicts, arrays or results")

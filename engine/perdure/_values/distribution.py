@@ -1,0 +1,161 @@
+"""The base of every family of distributions."""
+
+import abc
+import functools
+from collections.abc import Callable, Mapping
+from typing import Any, ClassVar, Literal, Self
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+from pydantic import ModelWrapValidatorHandler, model_validator
+
+from perdure._errors import suggest
+from perdure._values import hazard_numerics
+from perdure._values.arrays import Array
+from perdure._values.base import Value, plain_fields
+from perdure._values.scope import current_scope
+
+Floats = NDArray[np.float64]
+
+
+class Uncertainty(Value):
+    """The sampling error of fitted parameters: jointly normal about the estimates once transformed."""
+
+    parameters: dict[str, Literal["identity", "log", "loglog"]]
+    """Each uncertain parameter with its transform; `loglog` is ln(-ln p)."""
+    covariance: Array
+    """Of the transformed parameters, in that order."""
+
+
+_SHIFT: dict[str, Callable[[float, float], float]] = {
+    "identity": lambda value, by: value + by,
+    "log": lambda value, by: value * np.exp(by),
+    "loglog": lambda value, by: value ** np.exp(by),
+}
+
+
+def families_in_scope() -> "Mapping[str, type[Distribution]]":
+    families = current_scope().families
+    if families is None:
+        from perdure._host.loading import installed_plugins
+
+        return installed_plugins().families
+    return families
+
+
+def _on_arrays(method: Callable[[Any, Floats], ArrayLike]) -> Callable[[Any, ArrayLike], Floats]:
+    """Spare each family the conversions, and the warnings for limits such as ln 0 that are meant."""
+
+    @functools.wraps(method)
+    def converted(self: Any, values: ArrayLike) -> Floats:
+        with np.errstate(divide="ignore", over="ignore", invalid="ignore"):
+            return np.asarray(method(self, np.asarray(values, dtype=np.float64)), dtype=np.float64)
+
+    return converted
+
+
+class Distribution(Value):
+    """The distribution of a time, in the workflow's unit.
+
+    A family subclasses this, names itself in `family`, declares its parameters as fields and
+    defines `cumulative_hazard` and `hazard`. The rest is derived numerically unless overridden.
+    Methods take a number or an array; a family's own always receive an array.
+    """
+
+    family: ClassVar[str]
+    written_as: ClassVar[Any] = None
+    """Optional `Inputs` class for other spellings; its `parameters()` returns the fields' values."""
+    listed: ClassVar[bool] = True
+    """False for a family that steps return but users do not write."""
+
+    uncertainty: Uncertainty | None = None
+
+    def __init_subclass__(cls, **options: Any) -> None:
+        super().__init_subclass__(**options)
+        for name in ("cumulative_hazard", "hazard", "density", "inverse_cumulative_hazard"):
+            if name in vars(cls):
+                setattr(cls, name, _on_arrays(vars(cls)[name]))
+
+    @model_validator(mode="wrap")
+    @classmethod
+    def _from_mapping(cls, value: Any, handler: ModelWrapValidatorHandler[Self]) -> Any:
+        if isinstance(value, cls):
+            return value
+        if not isinstance(value, Mapping):
+            raise ValueError("expected a distribution, such as {family: exponential, mean: 10}")
+        if cls is Distribution:
+            return _family_named(value.get("family")).model_validate(value)
+        if value.get("family", cls.family) != cls.family:
+            raise ValueError(f"only the {cls.family} family can be used here")
+        written = {key: item for key, item in value.items() if key not in ("family", "uncertainty")}
+        if cls.written_as is not None:
+            written = cls.written_as.model_validate(written).parameters()
+        return handler(written | {"uncertainty": value.get("uncertainty")})
+
+    def _plain(self) -> dict[str, Any]:
+        fields = plain_fields(self)
+        uncertainty = fields.pop("uncertainty")
+        return {"family": self.family} | fields | ({"uncertainty": uncertainty} if uncertainty else {})
+
+    @abc.abstractmethod
+    def cumulative_hazard(self, t: Any, /) -> Floats:
+        """H(t) = -ln R(t), from which both tails keep their relative accuracy. NaN where unknown."""
+
+    @abc.abstractmethod
+    def hazard(self, t: Any, /) -> Floats:
+        """z(t) = H'(t)."""
+
+    def reliability(self, t: Any, /) -> Floats:
+        """P(T > t)."""
+        return np.exp(-self.cumulative_hazard(t))
+
+    def unreliability(self, t: Any, /) -> Floats:
+        """P(T ≤ t), accurate however small."""
+        return -np.expm1(-self.cumulative_hazard(t))
+
+    def density(self, t: Any, /) -> Floats:
+        """f(t) = z(t)·R(t)."""
+        surviving = self.reliability(t)
+        return np.where(surviving == 0, 0.0, self.hazard(t)) * surviving
+
+    def inverse_cumulative_hazard(self, h: Any, /) -> Floats:
+        """The first time at which H reaches `h`: inf if it never does, NaN if that is unknown."""
+        return hazard_numerics.invert(self.cumulative_hazard, np.asarray(h, dtype=np.float64))
+
+    def quantile(self, p: Any, /) -> Floats:
+        """The time by which a fraction `p` has failed."""
+        with np.errstate(divide="ignore"):
+            return self.inverse_cumulative_hazard(-np.log1p(-np.asarray(p, dtype=np.float64)))
+
+    def expectation(self) -> float:
+        """The mean: inf if it diverges, NaN if the tail is unknown."""
+        return hazard_numerics.mean(self.cumulative_hazard, self.inverse_cumulative_hazard)
+
+    def sample(self, rng: np.random.Generator, size: int) -> Floats:
+        """`size` independent times."""
+        return self.inverse_cumulative_hazard(rng.standard_exponential(size))
+
+    def perturbed(self, deviates: ArrayLike) -> Self:
+        """This distribution at another plausible value of its fitted parameters.
+
+        `deviates` are independent standard normal numbers, one for each of `uncertainty.parameters`.
+        """
+        if self.uncertainty is None:
+            return self
+        shifts = np.linalg.cholesky(self.uncertainty.covariance) @ np.asarray(deviates, dtype=np.float64)
+        moved = {
+            name: float(_SHIFT[transform](getattr(self, name), shift))
+            for (name, transform), shift in zip(self.uncertainty.parameters.items(), shifts, strict=True)
+        }
+        kept = {name: getattr(self, name) for name in type(self).model_fields if name != "uncertainty"}
+        return type(self)(**(kept | moved))
+
+
+def _family_named(name: object) -> type[Distribution]:
+    families = families_in_scope()
+    if isinstance(name, str) and name in families:
+        return families[name]  # may refuse a name that two plugins claim
+    listed = [key for key, family in families.items() if family.listed]
+    if name is None:
+        raise ValueError(f"a distribution needs a family: one of {', '.join(sorted(listed))}")
+    raise ValueError(f"unknown family '{name}'. {suggest(name, listed)}")

@@ -1,0 +1,58 @@
+"""One form for lifetimes under every kind of censoring."""
+
+from collections.abc import Sequence
+from typing import Self
+
+import numpy as np
+from numpy.typing import ArrayLike
+from pydantic import model_validator
+
+from perdure._values.arrays import Array, IntArray
+from perdure._values.result import Result
+from perdure._values.views import Table, View
+
+
+class LifeData(Result):
+    """Rows of lifetimes, each known to lie between `lower` and `upper`.
+
+    A row is exact if they are equal, right-censored if `upper` is inf, left-censored if `lower` is 0.
+    """
+
+    lower: Array
+    upper: Array
+    count: IntArray
+    """How many units share the row."""
+    entry: Array
+    """The age at which the unit came under observation (left truncation); 0 if from new."""
+    sequence: IntArray | None = None
+    """For gaps from a log: the group each belongs to. A group's rows are adjacent and in time order."""
+
+    @model_validator(mode="after")
+    def _is_consistent(self) -> Self:
+        columns = (self.lower, self.upper, self.count, self.entry, self.sequence)
+        if len({column.shape for column in columns if column is not None}) > 1 or self.lower.ndim != 1:
+            raise ValueError("lower, upper, count, entry and sequence must be lists of one length")
+        ordered = (self.entry >= 0) & (self.entry <= self.lower) & (self.lower <= self.upper)
+        sound = ordered & np.isfinite(self.lower) & (self.count > 0)
+        if not sound.all():
+            raise ValueError(f"row {np.argmin(sound) + 1} must have 0 ≤ entry ≤ lower ≤ upper and a count above 0")
+        return self
+
+    @classmethod
+    def of(cls, failures: ArrayLike = (), censored: ArrayLike = ()) -> Self:
+        """Exact failure times and right-censored running times, one unit each."""
+        failed, running = np.asarray(failures, dtype=np.float64), np.asarray(censored, dtype=np.float64)
+        lower = np.concatenate([failed, running])
+        upper = np.concatenate([failed, np.full(running.size, np.inf)])
+        return cls(lower=lower, upper=upper, count=np.ones(lower.size, np.int64), entry=np.zeros(lower.size))
+
+    def describe(self, time_unit: str) -> Sequence[View]:
+        exact, running = self.lower == self.upper, np.isinf(self.upper)
+        kinds = {
+            "exact": exact,
+            "right-censored": running,
+            "left- or interval-censored": ~exact & ~running,
+            "left-truncated": self.entry > 0,
+        }
+        counts = {kind: [int(self.count[rows].sum())] for kind, rows in kinds.items() if rows.any()}
+        return [Table("Lifetimes", {"units": [int(self.count.sum())]} | counts)]

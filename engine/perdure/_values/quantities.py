@@ -1,0 +1,88 @@
+"""Field types for times, rates and probabilities. A step sees floats in the workflow's unit."""
+
+from typing import Annotated, Any, Literal, Self, get_args
+
+import numpy as np
+from numpy.typing import NDArray
+from pydantic import BeforeValidator, Field, GetCoreSchemaHandler, TypeAdapter, model_validator
+from pydantic_core import core_schema
+
+from perdure._values.arrays import read_only
+from perdure._values.base import Value
+from perdure._values.scope import current_scope
+from perdure._values.units import parse_rate, parse_time
+
+MAX_TIMES = 100_000
+
+
+def _number(value: object) -> object:
+    if isinstance(value, bool):
+        raise ValueError(f"expected a number, got {str(value).lower()}")
+    return value
+
+
+def _time(value: object) -> object:
+    return parse_time(value, current_scope().time_unit) if isinstance(value, str) else _number(value)
+
+
+def _rate(value: object) -> object:
+    return parse_rate(value, current_scope().time_unit) if isinstance(value, str) else _number(value)
+
+
+_FINITE = Field(ge=0, allow_inf_nan=False)
+Time = Annotated[float, _FINITE, BeforeValidator(_time, json_schema_input_type=float | str)]
+Rate = Annotated[float, _FINITE, BeforeValidator(_rate, json_schema_input_type=float | str)]
+Probability = Annotated[float, Field(ge=0, le=1, allow_inf_nan=False), BeforeValidator(_number)]
+
+
+class Grid(Value):
+    """`count` values from `start` to `stop`, both included."""
+
+    start: Time = 0.0
+    stop: Time
+    count: int = Field(default=101, ge=2, le=MAX_TIMES)
+    spacing: Literal["linear", "log"] = "linear"
+
+    @model_validator(mode="after")
+    def _runs_forwards(self) -> Self:
+        if self.stop <= self.start:
+            raise ValueError("stop must be greater than start")
+        if self.spacing == "log" and self.start == 0:
+            raise ValueError("log spacing needs a start above 0")
+        return self
+
+    def values(self) -> NDArray[np.float64]:
+        spaced = np.geomspace if self.spacing == "log" else np.linspace
+        return spaced(self.start, self.stop, self.count, dtype=np.float64)
+
+
+_TimeList = Annotated[list[Time], Field(min_length=1, max_length=MAX_TIMES)]
+_TIME_LIST: TypeAdapter[list[float]] = TypeAdapter(_TimeList)
+
+
+class _TimesField:
+    # The forms a user may write; the loader checks references against them.
+    written_as = _TimeList | Grid | Time
+
+    @staticmethod
+    def _convert(value: Any) -> NDArray[np.float64]:
+        if isinstance(value, dict):
+            return read_only(Grid.model_validate(value).values())
+        listed = value.tolist() if isinstance(value, np.ndarray) else value
+        checked = _TIME_LIST.validate_python(listed if isinstance(listed, list | tuple) else [listed])
+        return read_only(np.array(checked, dtype=np.float64))
+
+    def __get_pydantic_core_schema__(self, source: object, handler: GetCoreSchemaHandler) -> core_schema.CoreSchema:
+        return core_schema.no_info_plain_validator_function(
+            self._convert, json_schema_input_schema=handler.generate_schema(self.written_as)
+        )
+
+
+# In the order written: not necessarily sorted or distinct, and 0 is allowed.
+Times = Annotated[NDArray[np.float64], _TimesField()]
+
+# The annotation that marks each of these types, and what help text calls it.
+NOUNS = [
+    (get_args(kind)[-1], noun)
+    for kind, noun in ((Time, "a time"), (Rate, "a rate"), (Probability, "a probability"), (Times, "times"))
+]

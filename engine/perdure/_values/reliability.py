@@ -1,0 +1,86 @@
+"""The result that every model returns, so that comparisons and reports work on all of them."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from perdure._values.arrays import Array
+from perdure._values.distribution import Distribution
+from perdure._values.result import Result
+from perdure._values.views import Axis, Plot, Series, Table, View
+
+# Below this, 1 - Q has too many nines to read, and soon rounds to 1.
+_MANY_NINES = 1e-12
+
+
+class Reliability(Result):
+    """A system's reliability at each of `times`, or one value if nothing depends on time."""
+
+    method: str
+    """How the numbers were obtained."""
+    reason: str | None = None
+    """Why that method was used, and what it assumes."""
+    times: Array | None = None
+    reliability: Array
+    unreliability: Array
+    """Computed directly, so it keeps its relative accuracy where the reliability rounds to 1."""
+    standard_error: Array | None = None
+    """Of a simulated reliability or unreliability."""
+    confidence: float | None = None
+    unreliability_lower: Array | None = None
+    """With `unreliability_upper`, the interval for simulation error at `confidence`."""
+    unreliability_upper: Array | None = None
+    mttf: float | None = None
+    """Mean time to failure: inf if the system may never fail, null if out of reach."""
+    levels: tuple[float, ...] = ()
+    mission_time: tuple[float | None, ...] = ()
+    """For each of `levels`, the time at which the reliability falls to it."""
+    lifetime: Distribution | None = None
+    """The whole curve, which other steps can evaluate at times of their own."""
+
+    def describe(self, time_unit: str) -> Sequence[View]:
+        views: list[View] = [self._table(time_unit)]
+        summary: dict[str, list[Any]] = {"method": [self.method]}
+        if self.mttf is not None:
+            summary[f"MTTF ({time_unit})"] = [self.mttf]
+        for level, time in zip(self.levels, self.mission_time, strict=True):
+            summary[f"mission time at {level} ({time_unit})"] = [time]
+        views.append(Table("Summary", summary))
+        if self.reason:
+            views.append(self.reason)
+        return views + self._plots(time_unit)
+
+    def _table(self, time_unit: str) -> Table:
+        columns: dict[str, Any] = {} if self.times is None else {f"time ({time_unit})": self.times}
+        columns["reliability"] = [
+            f"1 − {failing:.6g}" if 0 < failing < _MANY_NINES else surviving
+            for surviving, failing in zip(self.reliability, self.unreliability, strict=True)
+        ]
+        columns["unreliability"] = self.unreliability
+        if self.standard_error is not None:
+            columns["standard error"] = self.standard_error
+        if self.unreliability_lower is not None and self.unreliability_upper is not None:
+            heading = f"{100 * self.confidence:g} % interval" if self.confidence else "interval"
+            columns[heading] = list(zip(self.unreliability_lower, self.unreliability_upper, strict=True))
+        return Table("Reliability", columns)
+
+    def _plots(self, time_unit: str) -> list[View]:
+        if self.times is None or self.times.size < 2:
+            return []
+        order = np.argsort(self.times)
+        times, axis = self.times[order], Axis(f"time ({time_unit})")
+        low, high = (
+            None if bound is None else bound[order] for bound in (self.unreliability_lower, self.unreliability_upper)
+        )
+        surviving = Series(
+            times,
+            self.reliability[order],
+            lower=None if high is None else 1 - high,
+            upper=None if low is None else 1 - low,
+        )
+        failing = Series(times, self.unreliability[order], lower=low, upper=high)
+        return [
+            Plot("Reliability", axis, Axis("reliability"), [surviving]),
+            Plot("Unreliability", axis, Axis("unreliability", "log"), [failing]),
+        ]

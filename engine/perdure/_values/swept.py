@@ -1,0 +1,56 @@
+"""All the points of a step, labelled."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any, Generic, TypeVar
+
+from pydantic_core import core_schema
+
+from perdure._values.base import to_plain
+from perdure._values.overlay import merge_views
+from perdure._values.result import describe
+from perdure._values.views import View
+
+T_co = TypeVar("T_co", covariant=True)
+
+
+@dataclass(frozen=True)
+class Point(Generic[T_co]):
+    """One point of a sweep."""
+
+    sweep: Mapping[str, Any]
+    """The sweep's values here, as the workflow gives them."""
+    value: T_co
+    warnings: tuple[str, ...] = ()
+    """From this point and all that it was computed from, each led by its step's name."""
+
+
+@dataclass(frozen=True)
+class Swept(Generic[T_co]):
+    """A field type: `Swept[T]` takes a step's points all at once, where `T` would run once for each.
+
+    A step without a sweep arrives as one point with no sweep values.
+    """
+
+    step: str
+    uses: str
+    points: tuple[Point[T_co], ...]
+
+    def describe(self, time_unit: str) -> list[View]:
+        """The points' descriptions as one: tables stacked under the sweep's values, plots overlaid."""
+        return merge_views([(point.sweep, describe(point.value, time_unit)) for point in self.points])
+
+    def _plain(self) -> dict[str, Any]:
+        return {"step": self.step, "uses": self.uses, "points": to_plain(self.points)}
+
+    @classmethod
+    def _convert(cls, value: object) -> "Swept[Any]":
+        if not isinstance(value, Swept):
+            raise ValueError("expected a reference to a step, such as $fit")
+        return value
+
+    @classmethod
+    def __get_pydantic_core_schema__(cls, source: object, handler: object) -> core_schema.CoreSchema:
+        return core_schema.no_info_plain_validator_function(
+            cls._convert, json_schema_input_schema=core_schema.str_schema(pattern=r"^\$")
+        )

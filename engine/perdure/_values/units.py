@@ -1,0 +1,99 @@
+"""Units of time and of rate."""
+
+import re
+from fractions import Fraction
+
+from perdure._errors import StepError, suggest
+
+_SECONDS = {
+    "ns": Fraction(1, 10**9),
+    "us": Fraction(1, 10**6),
+    "ms": Fraction(1, 1000),
+    "s": Fraction(1),
+    "min": Fraction(60),
+    "h": Fraction(3600),
+    "d": Fraction(86400),
+    "wk": Fraction(7 * 86400),
+    "y": Fraction(8760 * 3600),  # the reliability handbooks' year
+}
+# Measures of use. They stand in for time, but convert to nothing else.
+_USAGE = ("cycles", "demands", "km", "miles", "revolutions", "steps")
+_SPELLINGS = {
+    "ns": "nanosecond nanoseconds",
+    "us": "µs μs microsecond microseconds",
+    "ms": "msec millisecond milliseconds",
+    "s": "sec secs second seconds",
+    "min": "mins minute minutes",
+    "h": "hr hrs hour hours",
+    "d": "day days",
+    "wk": "w week weeks",
+    "y": "yr yrs year years",
+} | {unit: unit.removesuffix("s") for unit in _USAGE}
+_CANONICAL = {word: unit for unit, words in _SPELLINGS.items() for word in (unit, *words.split())}
+_QUANTITY = re.compile(r"\s*([-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d{1,3})?)\s*(.*?)\s*", re.DOTALL)
+_PER = re.compile(r"(?:1?\s*/|per\s)\s*(.+)")
+
+
+def canonical_unit(unit: str) -> str:
+    word = unit.strip().lower()
+    if word == "m":
+        raise StepError("the unit 'm' is ambiguous; write 'min' for minutes, or months as days ('30 d')")
+    if word not in _CANONICAL:
+        raise StepError(f"unknown unit '{unit}'. {suggest(word, _SPELLINGS)}")
+    return _CANONICAL[word]
+
+
+def _ratio(unit: str, to: str) -> Fraction:
+    unit, to = canonical_unit(unit), canonical_unit(to)
+    if unit == to:
+        return Fraction(1)
+    if unit in _USAGE or to in _USAGE:
+        raise StepError(f"'{unit}' cannot be converted to '{to}'; use one of them throughout")
+    return _SECONDS[unit] / _SECONDS[to]
+
+
+def convert_time(value: float, unit: str, to: str) -> float:
+    """Express `value`, a time in `unit`, in the unit `to`: `convert_time(90, "min", "h")` is 1.5."""
+    ratio = _ratio(unit, to)
+    return value * ratio.numerator / ratio.denominator
+
+
+def split_quantity(text: str) -> tuple[Fraction, str] | None:
+    """The number, exact so that a conversion rounds only once, and whatever follows it."""
+    found = _QUANTITY.fullmatch(text) if len(text) < 100 else None
+    return (Fraction(found[1]), found[2]) if found else None
+
+
+def _rounded(number: Fraction) -> float:
+    try:
+        return float(number)
+    except OverflowError:
+        raise StepError("the number is too large") from None
+
+
+def _number_and_unit(text: str, expected: str) -> tuple[Fraction, str]:
+    parts = split_quantity(text)
+    if parts is None:
+        raise StepError(f"expected {expected}, got '{text}'")
+    if parts[1].startswith(","):
+        raise StepError(f"'{text}' has a comma; write decimals with a point, and no thousands separator")
+    return parts
+
+
+def parse_time(text: str, time_unit: str) -> float:
+    number, unit = _number_and_unit(text, "a time such as 24 or '5 min'")
+    if _PER.fullmatch(unit) or unit.upper() == "FIT":
+        raise StepError(f"'{text}' is a rate, but a time is needed here, such as '5 min'")
+    return _rounded(number * _ratio(unit or time_unit, time_unit))
+
+
+def parse_rate(text: str, time_unit: str) -> float:
+    number, unit = _number_and_unit(text, "a rate such as 0.01, '1e-4 /h' or '200 FIT'")
+    if not unit:
+        return _rounded(number)
+    if unit.upper() in ("FIT", "FITS"):
+        return _rounded(number / 10**9 / _ratio("h", time_unit))
+    per = _PER.fullmatch(unit)
+    if per is None:
+        raise StepError(f"'{text}' is not a rate; write it like '1e-4 /h' or '200 FIT'")
+    return _rounded(number / _ratio(per[1], time_unit))

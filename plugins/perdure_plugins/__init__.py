@@ -1,0 +1,1 @@
+"""Perdure's built-in steps and families. They use the public API only, as any plugin does."""

@@ -1,0 +1,14 @@
+"""The built-in families of distributions."""
+
+import perdure
+from perdure_plugins.families.gamma import Gamma
+from perdure_plugins.families.normal import Lognormal, Normal
+from perdure_plugins.families.stepwise import DiscreteWeibull, Fixed
+from perdure_plugins.families.weibull import Exponential, Weibull
+
+__all__ = ["DiscreteWeibull", "Exponential", "Fixed", "Gamma", "Lognormal", "Normal", "Weibull"]
+
+
+@perdure.hookimpl
+def perdure_families() -> list[type[perdure.Distribution]]:
+    return [Exponential, Weibull, Gamma, Lognormal, Normal, Fixed, DiscreteWeibull]
