@@ -1,0 +1,29 @@
+"""Digests of installed code."""
+
+import functools
+import hashlib
+import sys
+from pathlib import Path
+
+_CODE_SUFFIXES = {".py", ".so", ".pyd", ".j2", ".jinja", ".html", ".css"}
+
+
+@functools.cache
+def source_digest(module_name: str) -> str:
+    """Of the whole top-level package, since a step's behaviour can live in any file of it.
+
+    Cached because the code that runs is the code that was imported, whatever is edited afterwards.
+    """
+    top = sys.modules.get(module_name.partition(".")[0])
+    digest = hashlib.sha256()
+    for folder in map(Path, getattr(top, "__path__", ())):
+        for path in sorted(folder.rglob("*")):
+            if path.suffix in _CODE_SUFFIXES and path.is_file():
+                digest.update(path.relative_to(folder).as_posix().encode() + _content_digest(path))
+    if not hasattr(top, "__path__") and (file := getattr(top, "__file__", None)) and Path(file).is_file():
+        digest.update(_content_digest(Path(file)))
+    return digest.hexdigest()
+
+
+def _content_digest(path: Path) -> bytes:
+    return hashlib.sha256(path.read_bytes().replace(b"\r\n", b"\n")).digest()

@@ -1,0 +1,50 @@
+"""Changes to a workflow from the command line or from Python."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+from perdure._errors import PerdureError, Problem, WorkflowError
+from perdure._workflow.document import Document
+from perdure._workflow.references import key_in
+
+
+def parse_settings(settings: Sequence[str]) -> dict[str, Any]:
+    """Each is `name=value`, the value in YAML."""
+    parsed = {}
+    for setting in settings:
+        name, equals, text = setting.partition("=")
+        if not equals or not name.strip():
+            raise PerdureError(f"--set {setting}: write it as name=value, such as --set mission=48")
+        document = Document(text, f"--set {name}")
+        if document.problems:
+            raise WorkflowError(document.problems)
+        parsed[name.strip()] = document.root
+    return parsed
+
+
+def param_named(name: str) -> str | None:
+    """The param that an override changes, if it changes one."""
+    return None if name.startswith("steps.") else name.removeprefix("params.").partition(".")[0]
+
+
+def apply_overrides(root: dict[str, Any], overrides: Mapping[str, Any], document: Document) -> dict[str, Any]:
+    """A name is a param (`mission`, `module.shape`) or a place in a step (`steps.tmr.with.coverage`)."""
+    for name, value in overrides.items():
+        path = name.split(".") if name.startswith(("params.", "steps.")) else ["params", *name.split(".")]
+        try:
+            root = _replaced({"params": {}} | root, path, value, may_add=path[0] == "steps" and len(path) > 2)
+        except PerdureError as error:
+            document.problems.append(Problem(document.file, document.line(path), f"--set {name}", str(error)))
+    return root
+
+
+def _replaced(tree: Any, path: list[str], value: Any, may_add: bool) -> Any:
+    """Copies along the path, because an alias may share what is being changed."""
+    if not path:
+        return value
+    if may_add and len(path) == 1 and isinstance(tree, dict):
+        return tree | {path[0]: value}
+    key = key_in({} if tree is None else tree, path[0])
+    changed = tree.copy()
+    changed[key] = _replaced(tree[key], path[1:], value, may_add)
+    return changed
