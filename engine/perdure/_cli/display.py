@@ -1,0 +1,118 @@
+"""A recorded run as tables in the terminal."""
+
+from collections.abc import Sequence
+from datetime import datetime
+
+from perdure._cli.output import fits_across, print_line, print_table
+from perdure._record.run import Run
+from perdure._record.task import StepRecord, TaskRecord
+from perdure._values.formatting import format_sweep, format_value
+from perdure._values.overlay import merge_views
+from perdure._values.result import describe_outputs
+from perdure._values.views import Table, View
+from perdure_store import codec
+
+_MOST_ROWS = 24
+_MOST_MESSAGES = 10
+
+
+def when(timestamp: str) -> str:
+    return f"{datetime.fromisoformat(timestamp):%Y-%m-%d %H:%M:%S} UTC"
+
+
+def duration(run: Run) -> str:
+    if run._row.finished_at is None:
+        return "–"
+    elapsed = datetime.fromisoformat(run._row.finished_at) - datetime.fromisoformat(run.started_at)
+    return f"{elapsed.total_seconds():.2f} s"
+
+
+def messages(step: StepRecord) -> list[tuple[str, str]]:
+    """Each distinct error and warning, with its level and the points it applies to."""
+    points: dict[tuple[str, str], list[TaskRecord]] = {}
+    for point in step.points:
+        errors = [("error", point.error)] if point.status == "failed" and point.error else []
+        for key in (*errors, *(("warning", warning) for warning in point.warnings)):
+            points.setdefault(key, []).append(point)
+    said = []
+    for (level, text), where in sorted(points.items(), key=lambda item: item[0][0]):
+        others = f" and {len(where) - 1} more" if len(where) > 1 else ""
+        place = f" at {format_sweep(where[0].sweep)}{others}" if len(where) < len(step.points) else ""
+        said.append((level, f"step '{step.name}'{place}: {text}"))
+    if len(said) > _MOST_MESSAGES:
+        said[_MOST_MESSAGES:] = [("warning", f"step '{step.name}' has {len(said) - _MOST_MESSAGES} more; see --json")]
+    return said
+
+
+def print_provenance(run: Run) -> None:
+    row = run._row
+    git, environment = codec.decode(row.git), codec.decode(row.environment)
+    facts = [
+        ("run", run.id),
+        ("name", run.name),
+        ("status", run.status + (f": {row.error}" if row.error else "")),
+        ("started", f"{when(run.started_at)}; took {duration(run)}"),
+        ("seed", str(run.seed)),
+        ("workflow", row.workflow_path),
+    ]
+    if git:
+        facts.append(("git", git["commit"] + (" (the workflow differs from it)" if git["workflow_modified"] else "")))
+    facts += [("param", f"{name} = {format_value(value)}") for name, value in run.params.items()]
+    facts += [("--set", f"{name} = {format_value(value)}") for name, value in codec.decode(row.overrides).items()]
+    facts += [("file", f"{name}, sha256 {file['sha256']}") for name, file in run._files().items()]
+    facts.append(("platform", f"{environment['python']} on {environment['platform']}"))
+    facts.append(("libraries", ", ".join(f"{name} {at}" for name, at in environment["libraries"].items())))
+    print_table((), facts)
+    for warning in run.warnings:
+        print_line(f"warning: {warning}", "yellow")
+    print_line()
+
+
+def print_steps(run: Run, *, with_messages: bool) -> None:
+    for step in run.steps.values():
+        cached = sum(point.cached for point in step.points)
+        notes = [step.uses, step.status]
+        notes += [f"{len(step.points):,} points"] if step._is_swept else []
+        notes += ["cached" if cached == len(step.points) else f"{cached:,} cached"] if cached else []
+        print_line(f"{step.name} ({', '.join(notes)})", "bold")
+        if step.status == "skipped":
+            print_line(f" {next(point.error for point in step.points if point.status == 'skipped')}")
+        for level, text in messages(step) if with_messages else ():
+            print_line(f" {level}: {text}", "red" if level == "error" else "yellow")
+        _print_results([point for point in step.points if point.status == "succeeded"], run.time_unit)
+        print_line()
+
+
+def _print_results(points: Sequence[TaskRecord], time_unit: str) -> None:
+    shown = points[:_MOST_ROWS]
+    views = merge_views([(point.sweep, _views(point, time_unit)) for point in shown])
+    for index, view in enumerate(view for view in views if isinstance(view, str | Table)):
+        if index:
+            print_line()
+        if isinstance(view, Table):
+            _print_view(view)
+        else:
+            print_line(f" {view}")
+    if len(points) > len(shown):
+        print_line(f" These are the first {len(shown)} of {len(points):,} points; --json has all.", "dim")
+
+
+def _views(point: TaskRecord, time_unit: str) -> Sequence[View]:
+    try:
+        return point.result.describe(time_unit)
+    except Exception:  # the plugin is gone, or has changed; the numbers still show
+        return describe_outputs(point._stored_outputs(), time_unit)
+
+
+def _print_view(table: Table) -> None:
+    headings, columns = list(table.columns), list(table.columns.values())
+    count = len(columns[0]) if columns else 0
+    last = min(count, _MOST_ROWS) - 1
+    picked = [round(index * (count - 1) / max(last, 1)) for index in range(last + 1)]
+    rows = [[format_value(column[index]) for column in columns] for index in picked]
+    if count == 1 and not fits_across(headings, rows):
+        print_table((), zip(headings, rows[0], strict=True))
+    elif count:
+        print_table(headings, rows)
+    if count > len(rows):
+        print_line(f" These are {len(rows)} of {count:,} rows, evenly picked; --json has all.", "dim")

@@ -1,0 +1,109 @@
+"""`perdure run`."""
+
+import os
+import shlex
+import signal
+import sys
+from contextlib import closing, redirect_stdout
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, NoReturn
+
+import typer
+
+from perdure._cli.options import AsJson, PluginFiles, Seed, Settings, Store, WorkflowFile
+
+if TYPE_CHECKING:
+    from perdure._record.run import Run
+    from perdure._runner.runner import Runner
+    from perdure._workflow.plan import Plan
+
+_MOST_FILES_LISTED = 8
+
+
+def load_plan(file: str, settings: list[str] | None, plugin_files: list[Path] | None) -> "Plan":
+    from perdure._cli.output import say
+    from perdure._host.local import plugins_with
+    from perdure._workflow.loader import load, source_on_disk
+    from perdure._workflow.overrides import parse_settings
+
+    with redirect_stdout(sys.stderr):  # what a plugin prints must not spoil the JSON
+        plan = load(source_on_disk(file), plugins_with(plugin_files or ()), parse_settings(settings or []))
+    for warning in plan.warnings:
+        say(warning, "warning")
+    return plan
+
+
+def run(
+    file: WorkflowFile = "workflow.yaml",
+    settings: Settings = None,
+    seed: Seed = None,
+    no_cache: Annotated[bool, typer.Option("--no-cache", help="Compute everything again.")] = False,
+    workers: Annotated[int | None, typer.Option(metavar="N", help="Default: one for each core.")] = None,
+    scheduler: Annotated[str, typer.Option(metavar="NAME", help="Where tasks run.")] = "threads",
+    out: Annotated[Path | None, typer.Option(metavar="DIR", help="For reports. Default: results/<name>.")] = None,
+    plugin_files: PluginFiles = None,
+    store: Store = None,
+    as_json: AsJson = False,
+) -> None:
+    """Run a workflow and record it."""
+    from perdure._cli.display import print_steps
+    from perdure._cli.output import print_json
+    from perdure._cli.progress import progress
+    from perdure._record.run import Run
+    from perdure._runner.runner import Options, Runner
+    from perdure_store import queries
+    from perdure_store.database import Database
+
+    plan = load_plan(file, settings, plugin_files)
+    runner = Runner(plan, Options(seed, not no_cache, workers, scheduler, out))
+    signal.signal(signal.SIGTERM, signal.default_int_handler)  # a batch system's Ctrl-C
+    with closing(Database(store, writable=True)) as database:
+        try:
+            with redirect_stdout(sys.stderr), progress(plan) as observe:
+                runner.run(database, observe)
+        except KeyboardInterrupt:
+            database.close()
+            _leave_interrupted(runner)
+        record = Run(database, queries.find_run(database, runner.run_id))
+        if as_json:
+            print_json(record.to_dict())
+        else:
+            print_steps(record, with_messages=False)
+        _conclude(record, runner, database.label)
+    raise typer.Exit(0 if record.status == "succeeded" else 1)
+
+
+def _conclude(record: "Run", runner: "Runner", store: str) -> None:
+    from perdure._cli.display import duration, messages
+    from perdure._cli.output import say
+
+    sys.stdout.flush()
+    plan = runner.plan
+    for name, step in record.steps.items():
+        for level, text in messages(step):
+            say(f"{plan.source.file}:{plan.steps[name].line}: {text}", level)
+        if any(point._row.traceback for point in step.points):
+            say(f"That is a fault in the plugin {plan.steps[name].offer.plugin}; the run's JSON has the details.")
+    written = list(runner.out.written)
+    for path in written[:_MOST_FILES_LISTED]:
+        say(f"Wrote {path}")
+    if len(written) > _MOST_FILES_LISTED:
+        say(f"Wrote {len(written) - _MOST_FILES_LISTED} more files under {runner.out.folder}")
+    say(f"Run {record.id} {record.status} in {duration(record)} with seed {record.seed}; recorded in {store}.")
+
+
+def _leave_interrupted(runner: "Runner") -> NoReturn:
+    from perdure._cli.output import say
+
+    say(f"Run {runner.run_id} was interrupted. Finished tasks are kept; to do the rest:")
+    say(f"  {resume_command(runner)}")
+    sys.stderr.flush()
+    os._exit(130)  # a normal exit would wait for the steps that are still computing
+
+
+def resume_command(runner: "Runner") -> str:
+    from perdure_store.database import without_password
+
+    arguments = [without_password(argument) for argument in sys.argv[1:] if argument != "--no-cache"]
+    seed = [] if runner.options.seed is not None else ["--seed", str(runner.seed)]
+    return shlex.join(["perdure", *arguments, *seed])

@@ -1,0 +1,1 @@
+"""Past runs, read back from the store."""

@@ -1,0 +1,1 @@
+"""Runs a plan on dask and records it."""

@@ -1,0 +1,120 @@
+"""Runs one task. It never raises: a failure is an outcome, so that the rest of the graph goes on."""
+
+import time
+import traceback
+from typing import Any
+
+from pydantic import BaseModel
+
+from perdure._errors import PerdureError, StepError
+from perdure._runner.job import Job, Upstream
+from perdure._runner.keys import cache_key
+from perdure._runner.outcome import Outcome, result_digest
+from perdure._steps.chunking import Backend
+from perdure._steps.context import Context
+from perdure._steps.definition import Inputs, type_name
+from perdure._values.base import public_names, to_plain
+from perdure._values.distribution import Distribution
+from perdure._values.files import InputFile
+from perdure._values.result import Result
+from perdure._values.scope import Scope
+from perdure._values.swept import Point, Swept
+from perdure._workflow.plan import Link
+from perdure._workflow.references import key_in, substitute
+from perdure._workflow.validation import validate
+from perdure_store import codec
+
+
+def execute(job: Job, run_chunks: Backend, worker: str, *needed: Outcome) -> Outcome:
+    """`needed` are the outcomes of `job.task.needs`, in that order."""
+    task, setting = job.task, job.setting
+    upstream = dict(zip(task.needs, needed, strict=True))
+    outcome = Outcome(task.sweep, worker=worker)
+    if blocked := [step for (step, _), earlier in upstream.items() if earlier.status != "succeeded"]:
+        outcome.status, outcome.error = "skipped", f"needs '{blocked[0]}', which did not succeed"
+        outcome.inputs = _as_written(job)
+        return outcome
+    context = Context(time_unit=setting.time_unit)
+    context._stream, context._provenance, context._run_chunks = job.stream, setting.provenance, run_chunks
+    started = time.perf_counter()
+    try:
+        with Scope(setting.time_unit, setting.families, _FilesOf(job)).entered(), context._listening():
+            _compute(job, upstream, context, outcome)
+    except PerdureError as error:
+        outcome.error = str(error)
+    except (Exception, SystemExit) as error:
+        outcome.error = f"'{setting.definition.name}' stopped with {type(error).__name__}: {error}"
+        outcome.traceback = traceback.format_exc()
+    if outcome.inputs == "{}":
+        outcome.inputs = _as_written(job)
+    outcome.seconds = time.perf_counter() - started
+    outcome.warnings = tuple(context.warnings)
+    outcome.caveats = job.caveats(upstream, outcome.warnings)
+    outcome.bit_generators = tuple(sorted(context._bit_generators))
+    return outcome
+
+
+def _compute(job: Job, upstream: Upstream, context: Context, outcome: Outcome) -> None:
+    definition = job.setting.definition
+    outcome.cache_key, outcome.key_parts = cache_key(job, upstream)
+    tree = substitute(job.task.inputs, Link, lambda link: _follow(link, upstream))
+    inputs, mistakes = validate(definition.inputs, tree, job.setting.families)
+    if inputs is None or mistakes:
+        said = (f"{'.'.join(map(str, ('with', *place)))}: {message}" for place, message in mistakes)
+        raise StepError("; ".join(said))
+    outcome.inputs, outcome.blobs = codec.encode(_resolved(job, inputs))
+    result = definition.function(inputs, context) if definition.takes_context else definition.function(inputs)
+    if not isinstance(result, definition.results):
+        raise TypeError(f"it returned a {type(result).__name__}, not the result it declares")
+    outcome.outputs, blobs = codec.encode(to_plain(result))
+    outcome.blobs |= blobs
+    outcome.result, outcome.result_type = result, type_name(type(result))
+    outcome.digest = result_digest(outcome.result_type, outcome.outputs)
+    outcome.status = "succeeded"
+
+
+def _follow(link: Link, upstream: Upstream) -> Any:
+    outcomes = [upstream[link.step, point] for point in link.points]
+    values = [_output(link, outcome.result) for outcome in outcomes]
+    if link.form == "swept":
+        points = (Point(at.sweep, value, at.caveats) for at, value in zip(outcomes, values, strict=True))
+        return Swept(link.step, link.uses, tuple(points))
+    return values if link.form == "list" else values[0]
+
+
+def _output(link: Link, result: Result | None) -> Any:
+    value: Any = result
+    try:
+        for key in link.path:
+            if isinstance(value, BaseModel):
+                named = {public: getattr(value, name) for public, name in public_names(type(value)).items()}
+                family = {"family": value.family} if isinstance(value, Distribution) else {}
+                value = family | named | (value.model_extra or {})
+            value = value[key_in(value, key)]
+            if value is None:
+                raise PerdureError(f"'{link.step}' gave no value for '{key}'")
+    except PerdureError as error:
+        raise StepError(f"cannot use {link.text}: {error}") from None
+    return value.item() if getattr(value, "ndim", None) == 0 else value
+
+
+def _resolved(job: Job, inputs: Inputs) -> dict[str, Any]:
+    """With defaults filled in and units converted."""
+    references = job.references() if job.task.links else {}
+    names = public_names(type(inputs))
+    return {key: references.get(key) or to_plain(getattr(inputs, name)) for key, name in names.items()}
+
+
+def _as_written(job: Job) -> str:
+    return codec.encode(substitute(job.task.inputs, Link, lambda link: link.text)).text
+
+
+class _FilesOf:
+    def __init__(self, job: Job) -> None:
+        self._files = job.task.files
+
+    def __call__(self, name: str) -> InputFile:
+        for file in self._files:
+            if file.name == name:
+                return file
+        raise StepError(f"the path '{name}' came from another step; a path must be known before the run")

@@ -1,0 +1,91 @@
+"""All that is needed to run a task, in any process."""
+
+from collections.abc import Mapping
+from dataclasses import asdict, dataclass, replace
+from typing import Any
+
+from perdure._host.source import source_digest
+from perdure._runner.environment import numerical_versions
+from perdure._runner.outcome import Outcome
+from perdure._steps.definition import Definition
+from perdure._steps.provenance import Provenance
+from perdure._steps.streams import task_stream
+from perdure._values.distribution import Distribution
+from perdure._workflow.plan import Link, Plan, Task, TaskId
+from perdure._workflow.references import find, substitute
+from perdure_store import codec
+
+Upstream = Mapping[TaskId, Outcome]
+
+
+@dataclass(frozen=True)
+class Setting:
+    """What all the tasks of one step share."""
+
+    definition: Definition
+    time_unit: str
+    families: Mapping[str, type[Distribution]]
+    provenance: Provenance | None
+    key_parts: Mapping[str, str]
+
+
+@dataclass(frozen=True, slots=True)
+class Job:
+    task: Task
+    setting: Setting
+    stream: str
+
+    def caveats(self, upstream: Upstream, own: tuple[str, ...]) -> tuple[str, ...]:
+        inherited = [caveat for outcome in upstream.values() for caveat in outcome.caveats]
+        return tuple(dict.fromkeys([*inherited, *(f"{self.task.step}: {warning}" for warning in own)]))
+
+    def references(self) -> dict[str, Any]:
+        """The inputs made from other steps' results, as written. The record keeps them in this form."""
+        linked = {key: tree for key, tree in self.task.inputs.items() if any(find(tree, Link))}
+        return {key: substitute(tree, Link, lambda link: link.text) for key, tree in linked.items()}
+
+
+def make_jobs(plan: Plan, seed: int, run_id: str) -> dict[TaskId, Job]:
+    """In running order."""
+
+    libraries = numerical_versions()
+    family_plugins = {plugin for offers in plan.catalogue.families.offers.values() for _, plugin in offers}
+    common = {
+        "engine": source_digest("perdure"),
+        "families": _digest(sorted(plugin.source for plugin in family_plugins)),
+        "libraries": _digest(libraries),
+        "time_unit": plan.time_unit,
+    }
+    plugins = {step.offer.plugin.package: step.offer.plugin.version for step in plan.steps.values()}
+    provenance = Provenance(
+        run_id=run_id,
+        name=plan.name,
+        step="",
+        seed=seed,
+        workflow=plan.source.text,
+        params=plan.params,
+        overrides=plan.overrides,
+        files={name: file.sha256 for name, file in plan.files.items()},
+        versions=libraries | plugins,
+        uses={name: step.offer.definition.name for name, step in plan.steps.items()},
+        needs={name: step.needs for name, step in plan.steps.items()},
+    )
+    jobs: dict[TaskId, Job] = {}
+    for name, step in plan.steps.items():
+        offer = step.offer
+        parts = common | {
+            "uses": offer.definition.name,
+            "plugin": f"{offer.plugin.name} {offer.plugin.version}",
+            "source": offer.plugin.source,
+        }
+        told = replace(provenance, step=name) if offer.kind == "report" else None
+        if told:
+            # Without the run's id: a reused report names the run that computed it.
+            parts["provenance"] = _digest(asdict(replace(told, run_id="")))
+        setting = Setting(offer.definition, plan.time_unit, plan.catalogue.families, told, parts)
+        jobs |= {task.id: Job(task, setting, task_stream(seed, name, task.sweep)) for task in step.tasks}
+    return jobs
+
+
+def _digest(value: Any) -> str:
+    return codec.digest(codec.encode(value).text)

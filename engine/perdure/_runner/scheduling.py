@@ -1,0 +1,28 @@
+"""Chooses where a run's tasks are computed."""
+
+from collections.abc import Callable, Mapping
+from typing import Protocol
+
+from perdure._errors import PerdureError
+from perdure._runner.job import Job
+from perdure._runner.outcome import Outcome
+from perdure._workflow.plan import TaskId
+
+OnDone = Callable[[TaskId, Outcome], None]
+
+
+class Scheduler(Protocol):
+    def run(self, jobs: Mapping[TaskId, Job], done: Mapping[TaskId, Outcome], on_done: OnDone) -> None:
+        """Run `jobs`, calling `on_done` in this thread as each ends. `done` is what they need besides."""
+
+    def close(self) -> None:
+        """Stop any work that is left."""
+
+
+def make_scheduler(where: str, workers: int) -> Scheduler:
+    """Nothing starts until `run` has work to do."""
+    from perdure._runner.threads import ThreadScheduler
+
+    if where != "threads":
+        raise PerdureError(f"unknown scheduler '{where}'; use 'threads'")
+    return ThreadScheduler(workers)

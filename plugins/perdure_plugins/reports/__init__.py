@@ -1,0 +1,11 @@
+"""Steps that present results."""
+
+from collections.abc import Callable
+
+import perdure
+from perdure_plugins.reports.markdown import markdown_report
+
+
+@perdure.hookimpl
+def perdure_reports() -> list[Callable[..., perdure.Result]]:
+    return [markdown_report]
