@@ -4,7 +4,5 @@ from collections.abc import Callable
 
 import perdure
 
-
-@perdure.hookimpl
-def perdure_models() -> list[Callable[..., perdure.Result]]:
-    return []
+STEPS: list[Callable[..., perdure.Result]] = []
+FAMILIES: list[type[perdure.Distribution]] = []

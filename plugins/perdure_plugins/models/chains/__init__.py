@@ -1,0 +1,8 @@
+"""Markov chains."""
+
+from collections.abc import Callable
+
+import perdure
+
+STEPS: list[Callable[..., perdure.Result]] = []
+FAMILIES: list[type[perdure.Distribution]] = []
