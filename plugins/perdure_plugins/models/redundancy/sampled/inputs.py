@@ -1,0 +1,35 @@
+"""What a user can say about how histories are simulated."""
+
+from typing import Annotated, Literal, Self
+
+from pydantic import BeforeValidator, Field, model_validator
+
+from perdure_plugins.models.redundancy.system import Question
+
+BitGenerator = Literal["PCG64DXSM", "Philox", "SFC64"]
+
+
+def _not_a_flag(value: object) -> object:
+    if isinstance(value, bool):
+        raise ValueError(f"expected a number, got {str(value).lower()}")
+    return value
+
+
+Count = Annotated[int, Field(ge=100, le=10**13), BeforeValidator(_not_a_flag)]
+
+
+class SamplingInputs(Question):
+    histories: Count | None = None
+    """How many histories to simulate, such as 1e6. Give this or `precision`."""
+    precision: float | None = Field(default=None, gt=0, lt=1)
+    """Simulate until the standard error is this fraction of the unreliability at every time."""
+    budget: Count | None = None
+    """The most errors and recoveries to simulate. The result says when the budget ran out."""
+    bit_generator: BitGenerator = "PCG64DXSM"
+    """The source of random bits."""
+
+    @model_validator(mode="after")
+    def _one_way_to_stop(self) -> Self:
+        if self.histories is not None and self.precision is not None:
+            raise ValueError("give histories or precision, not both; budget limits the work for a precision")
+        return self
