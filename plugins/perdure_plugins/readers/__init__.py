@@ -3,8 +3,9 @@
 from collections.abc import Callable
 
 import perdure
+from perdure_plugins.readers.first import event_log, injections, life_data
 
 
 @perdure.hookimpl
 def perdure_readers() -> list[Callable[..., perdure.Result]]:
-    return []
+    return [life_data, event_log, injections]
