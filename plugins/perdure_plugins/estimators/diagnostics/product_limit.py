@@ -1,0 +1,105 @@
+"""The Kaplan-Meier product-limit estimate, with counts and left truncation."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+import perdure
+
+
+def has_intervals(data: perdure.LifeData) -> bool:
+    """Whether any row is left- or interval-censored."""
+    return bool(((data.lower < data.upper) & np.isfinite(data.upper)).any())
+
+
+class _Tally:
+    """Units by a time of theirs, for counting those before any other time."""
+
+    def __init__(self, times: perdure.Array, count: perdure.IntArray) -> None:
+        if (count == 1).all():  # a plain sort is several times quicker than an indirect one
+            self.times, self.running = np.sort(times), np.arange(times.size + 1)
+        else:
+            order = np.argsort(times)
+            self.times, self.running = times[order], np.append(0, np.cumsum(count[order]))
+
+    def before(self, times: perdure.Array) -> perdure.IntArray:
+        return self.running[np.searchsorted(self.times, times, "left")]
+
+    def by(self, times: perdure.Array) -> perdure.IntArray:
+        return self.running[np.searchsorted(self.times, times, "right")]
+
+
+class RiskSet:
+    """The units under observation at each age: those that entered before it and have not left."""
+
+    def __init__(self, data: perdure.LifeData) -> None:
+        self._entered, self._left = _Tally(data.entry, data.count), _Tally(data.lower, data.count)
+        # A failure at the very age of entry shows that the units entering then were already watched.
+        self._watched_from = np.append(data.entry[data.entry == data.upper], 0.0)
+
+    def size(self, times: perdure.Array) -> perdure.IntArray:
+        entered = self._entered.before(times)
+        included = np.isin(times, self._watched_from)
+        entered[included] = self._entered.by(times[included])
+        return entered - self._left.before(times)
+
+    def first_gap(self) -> tuple[float, float] | None:
+        """The first span of ages, between the earliest entry and the latest, in which no unit is watched."""
+        entries = self._entered.times[self._entered.times > self._entered.times[0]]
+        empty = entries[self._entered.before(entries) == self._left.before(entries)]
+        if not empty.size:
+            return None
+        return float(self._left.times[np.searchsorted(self._left.times, empty[0]) - 1]), float(empty[0])
+
+
+@dataclass(frozen=True)
+class ProductLimit:
+    """The estimate just after each distinct failure time, ascending."""
+
+    times: perdure.Array
+    at_risk: perdure.IntArray
+    failures: perdure.IntArray
+    cumulative_hazard: perdure.Array
+    """-ln R; inf once every unit at risk has failed."""
+    variance: perdure.Array
+    """Greenwood's, of `cumulative_hazard`."""
+    risk_set: RiskSet
+
+    @property
+    def reliability(self) -> perdure.Array:
+        return np.exp(-self.cumulative_hazard)
+
+    @property
+    def unreliability(self) -> perdure.Array:
+        return -np.expm1(-self.cumulative_hazard)
+
+
+def product_limit(data: perdure.LifeData) -> ProductLimit:
+    """R(t) = Π(1 - failures/at risk) over the failure times up to t.
+
+    A unit censored at a failure time is still at risk then. With left truncation the estimate is
+    conditional on survival to the earliest entry. Left- and interval-censored rows are refused.
+    """
+    if has_intervals(data):
+        raise perdure.StepError("the product-limit estimate needs exact or right-censored times, not intervals")
+    exact = data.lower == data.upper
+    failed, risk_set = _Tally(data.lower[exact], data.count[exact]), RiskSet(data)
+    firsts = np.flatnonzero(np.diff(failed.times, prepend=-1.0))
+    times, failures = failed.times[firsts], np.diff(failed.running[firsts], append=failed.running[-1])
+    at_risk = risk_set.size(times)
+    share = failures / at_risk
+    with np.errstate(divide="ignore"):
+        hazard, variance = -np.cumsum(np.log1p(-share)), np.cumsum(share / (at_risk - failures))
+    return ProductLimit(times, at_risk, failures, hazard, variance, risk_set)
+
+
+def log_log_bounds(
+    cumulative_hazard: perdure.Array, variance: perdure.Array, confidence: float
+) -> tuple[perdure.Array, perdure.Array]:
+    """Pointwise bounds on R, normal on the scale ln(-ln R). NaN where the estimate is 0 or 1."""
+    from scipy import special
+
+    with np.errstate(divide="ignore", invalid="ignore", over="ignore"):
+        factor = np.exp(-special.ndtri((1 - confidence) / 2) * np.sqrt(variance) / cumulative_hazard)
+        factor = np.where((cumulative_hazard > 0) & np.isfinite(cumulative_hazard), factor, np.nan)
+        return np.exp(-cumulative_hazard * factor), np.exp(-cumulative_hazard / factor)
