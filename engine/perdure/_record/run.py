@@ -6,6 +6,7 @@ from typing import Any
 from perdure._errors import suggest
 from perdure._record.plain import strict
 from perdure._record.task import StepRecord, TaskRecord
+from perdure._steps.provenance import Provenance
 from perdure_store import codec, queries
 from perdure_store.database import Database
 from perdure_store.tables import RunRow
@@ -79,3 +80,20 @@ class Run:
 
     def _files(self) -> dict[str, dict[str, Any]]:
         return {row.name: {"sha256": row.sha256, "size": row.size} for row in queries.files(self._database, self.id)}
+
+    def _provenance(self, step: str) -> Provenance:
+        """What a report called `step` is told of this run. The run need not have such a step."""
+        steps = [record._row for record in self.steps.values()]
+        return Provenance(
+            run_id=self.id,
+            name=self.name,
+            step=step,
+            seed=self.seed,
+            workflow=self.workflow,
+            params=self.params,
+            overrides=codec.decode(self._row.overrides),
+            files={name: file["sha256"] for name, file in self._files().items()},
+            versions=codec.decode(self._row.environment)["libraries"],
+            uses={row.name: row.uses for row in steps},
+            needs={row.name: tuple(codec.decode(row.needs)) for row in steps},
+        )
