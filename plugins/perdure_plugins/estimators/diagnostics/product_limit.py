@@ -43,13 +43,23 @@ class RiskSet:
         entered[included] = self._entered.by(times[included])
         return entered - self._left.before(times)
 
+    def fewest_until(self, times: perdure.Array) -> perdure.IntArray:
+        """The smallest size between the earliest entry and each of `times`."""
+        entries, sizes = self._before_late_entries()
+        fewest = np.minimum.accumulate(np.append(self._left.running[-1], sizes))
+        return np.minimum(fewest[np.searchsorted(entries, times)], self.size(times))
+
     def first_gap(self) -> tuple[float, float] | None:
         """The first span of ages, between the earliest entry and the latest, in which no unit is watched."""
-        entries = self._entered.times[self._entered.times > self._entered.times[0]]
-        empty = entries[self._entered.before(entries) == self._left.before(entries)]
-        if not empty.size:
+        entries, sizes = self._before_late_entries()
+        if sizes.all():
             return None
-        return float(self._left.times[np.searchsorted(self._left.times, empty[0]) - 1]), float(empty[0])
+        end = entries[np.argmin(sizes)]
+        return float(self._left.times[np.searchsorted(self._left.times, end) - 1]), float(end)
+
+    def _before_late_entries(self) -> tuple[perdure.Array, perdure.IntArray]:
+        entries = self._entered.times[self._entered.times > self._entered.times[0]]
+        return entries, self._entered.before(entries) - self._left.before(entries)
 
 
 @dataclass(frozen=True)
