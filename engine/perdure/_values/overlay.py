@@ -1,53 +1,120 @@
 """One description for all the points of a sweep."""
 
-from collections.abc import Mapping, Sequence
-from dataclasses import replace
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field, replace
 from typing import Any
 
+import numpy as np
+
 from perdure._values.formatting import format_sweep, sweep_text
-from perdure._values.views import Plot, Table, View
+from perdure._values.thinning import Sweep, coarser_grid, row_count, shortened
+from perdure._values.views import Plot, Series, Table, View
 
-Sweep = Mapping[str, Any]
+_MOST_OVERLAID = 24
+_MOST_SENTENCES = 12
+_MOST_PLACES = 4
+# A limit on rows shortens each point's table before it drops any of this many points.
+_FEWEST_STACKED = 100
 
 
-def merge_views(points: Sequence[tuple[Sweep, Sequence[View]]]) -> list[View]:
+@dataclass(frozen=True)
+class SweptSeries(Series):
+    """Keeps the parts of its label apart, so that colour can show one and dashes another."""
+
+    sweep: Sweep = field(default_factory=dict)
+    own_label: str = ""
+
+
+def merge_views(
+    points: Sequence[tuple[Sweep, Sequence[View]]], rows: int | None = None, total: int | None = None
+) -> list[View]:
+    """`rows` bounds each table. `total` is the size of the sweep, if `points` is only a part of it."""
     if len(points) == 1 and not points[0][0]:
-        return list(points[0][1])
+        return [shortened(view, rows) if rows and isinstance(view, Table) else view for view in points[0][1]]
     alike: dict[object, list[tuple[Sweep, Any]]] = {}
     for sweep, views in points:
         for view in views:
-            key = view if isinstance(view, str) else (type(view), view.title)
-            alike.setdefault(key, []).append((sweep, view))
+            alike.setdefault(_kind(view), []).append((sweep, view))
     merged: list[View] = []
+    particular = 0
     for group in alike.values():
         first = group[0][1]
+        size = total if total and len(group) == len(points) else len(group)
         if isinstance(first, Table):
-            merged.append(_stack(group))
+            merged.append(_stack(group, rows, size))
         elif isinstance(first, Plot):
-            merged.append(_overlay(group))
-        else:
-            where = "; ".join(format_sweep(sweep) for sweep, _ in group)
-            merged.append(first if len(group) == len(points) else f"At {where}: {first}")
+            merged.append(_overlay(group, size))
+        elif len(group) == len(points):
+            merged.append(first)
+        elif (particular := particular + 1) <= _MOST_SENTENCES:
+            merged.append(f"At {_places([sweep for sweep, _ in group])}: {first}")
+    if particular > _MOST_SENTENCES:
+        merged.append(f"{particular - _MOST_SENTENCES:,} more remarks on single points are left out.")
     return merged
 
 
-def _stack(tables: Sequence[tuple[Sweep, Table]]) -> Table:
+def _kind(view: View) -> object:
+    if isinstance(view, Plot):
+        return view.title, view.x.label, view.y.label, view.y.scale == "weibull"
+    return view if isinstance(view, str) else (view.title,)
+
+
+def _places(sweeps: Sequence[Sweep]) -> str:
+    more = f" and {len(sweeps) - _MOST_PLACES:,} more points" if len(sweeps) > _MOST_PLACES else ""
+    return "; ".join(map(format_sweep, sweeps[:_MOST_PLACES])) + more
+
+
+def _notes(views: Sequence[tuple[Sweep, Table | Plot]], total: int) -> str:
+    noted: dict[str, list[Sweep]] = {}
+    for sweep, view in views:
+        noted.setdefault(view.note, []).append(sweep)
+    notes = [note if len(at) == len(views) else f"At {_places(at)}: {note}" for note, at in noted.items() if note]
+    if len(notes) > _MOST_PLACES:
+        notes[_MOST_PLACES:] = [f"{len(notes) - _MOST_PLACES} more notes are left out."]
+    if len(views) < total:
+        notes.append(f"Shows {len(views)} of the sweep's {total:,} points, evenly picked.")
+    return " ".join(notes)
+
+
+def _stack(tables: Sequence[tuple[Sweep, Table]], rows: int | None, total: int) -> Table:
+    if rows and sum(row_count(table) for _, table in tables) > rows:
+        tables = [tables[index] for index in coarser_grid([at for at, _ in tables], max(rows, _FEWEST_STACKED))]
+        # A short table, such as a fit's parameters, means little in part.
+        share = max(1, rows // len(tables))
+        tables = [(at, table if row_count(table) <= 4 else shortened(table, share)) for at, table in tables]
     headings = dict.fromkeys(heading for _, table in tables for heading in table.columns)
-    swept = {name: f"{name} (sweep)" if name in headings else name for name in tables[0][0]}
+    swept = {name: f"{name} (sweep)" if name in headings else name for sweep, _ in tables for name in sweep}
     columns: dict[str, list[Any]] = {heading: [] for heading in (*swept.values(), *headings)}
     for sweep, table in tables:
-        rows = len(next(iter(table.columns.values()), ()))
+        count = row_count(table)
         for name, heading in swept.items():
-            columns[heading] += [sweep_text(sweep[name])] * rows
+            columns[heading] += [sweep_text(sweep.get(name))] * count
         for heading in headings:
-            columns[heading].extend(table.columns.get(heading, [None] * rows))
-    return Table(tables[0][1].title, columns)
+            columns[heading].extend(table.columns.get(heading, [None] * count))
+    return Table(tables[0][1].title, columns, _notes(tables, total))
 
 
-def _overlay(plots: Sequence[tuple[Sweep, Plot]]) -> Plot:
-    series = [
-        replace(curve, label=", ".join(filter(None, (format_sweep(sweep), curve.label))))
-        for sweep, plot in plots
-        for curve in plot.series
+def _overlay(plots: Sequence[tuple[Sweep, Plot]], total: int) -> Plot:
+    plots = [plots[index] for index in coarser_grid([sweep for sweep, _ in plots], _MOST_OVERLAID)]
+    first = plots[0][1]
+    # What is the same at every point, such as the data under several fits, is drawn once.
+    shared = [
+        curve for curve in first.series if len(plots) > 1 and all(_is_among(curve, p.series) for _, p in plots[1:])
     ]
-    return replace(plots[0][1], series=series)
+    if len(shared) == len(first.series):
+        shared = []
+    own = [swept_series(curve, at) for at, plot in plots for curve in plot.series if not _is_among(curve, shared)]
+    return replace(first, series=[*shared, *own], note=_notes(plots, total))
+
+
+def swept_series(curve: Series, sweep: Sweep) -> SweptSeries:
+    label = ", ".join(filter(None, (format_sweep(sweep), curve.label)))
+    return SweptSeries(curve.x, curve.y, label, curve.lower, curve.upper, curve.style, sweep, curve.label)
+
+
+def _is_among(curve: Series, others: Iterable[Series]) -> bool:
+    return any(
+        (curve.label, curve.style) == (other.label, other.style)
+        and all(np.array_equal(getattr(curve, part), getattr(other, part)) for part in ("x", "y", "lower", "upper"))
+        for other in others
+    )

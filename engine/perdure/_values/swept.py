@@ -9,9 +9,12 @@ from pydantic_core import core_schema
 from perdure._values.base import to_plain
 from perdure._values.overlay import merge_views
 from perdure._values.result import describe
+from perdure._values.thinning import coarser_grid
+from perdure._values.trends import trend_plots
 from perdure._values.views import View
 
 T_co = TypeVar("T_co", covariant=True)
+_MOST_DESCRIBED = 400
 
 
 @dataclass(frozen=True)
@@ -36,9 +39,20 @@ class Swept(Generic[T_co]):
     uses: str
     points: tuple[Point[T_co], ...]
 
-    def describe(self, time_unit: str) -> list[View]:
-        """The points' descriptions as one: tables stacked under the sweep's values, plots overlaid."""
-        return merge_views([(point.sweep, describe(point.value, time_unit)) for point in self.points])
+    def describe(self, time_unit: str, rows: int | None = None) -> list[View]:
+        """The points' descriptions as one: tables stacked, plots overlaid, single numbers plotted along the sweep.
+
+        A large sweep is thinned, and so is a table of more than `rows` rows; a note on each view says so.
+        """
+        picked = coarser_grid([point.sweep for point in self.points], max(_MOST_DESCRIBED, rows or 0))
+        described = [(self.points[index].sweep, describe(self.points[index].value, time_unit)) for index in picked]
+        if not described:
+            return []
+        total = len(self.points)
+        views = [*merge_views(described, rows, total), *trend_plots(described, time_unit, total)]
+        if len(described) < total:
+            views.append(f"These tables, plots and remarks draw on {len(described)} of the {total:,} points.")
+        return views
 
     def _plain(self) -> dict[str, Any]:
         return {"step": self.step, "uses": self.uses, "points": to_plain(self.points)}

@@ -13,6 +13,13 @@ class Table:
 
     title: str
     columns: Mapping[str, Sequence[Any] | NDArray[Any]]
+    note: str = ""
+    """Small print under the table."""
+
+    def _repr_html_(self) -> str:
+        from perdure._presentation.markup import table_html
+
+        return table_html(self)
 
 
 @dataclass(frozen=True)
@@ -46,6 +53,19 @@ class Plot:
     x: Axis
     y: Axis
     series: Sequence[Series]
+    note: str = ""
+    """Small print under the plot."""
+
+    def image(self, kind: Literal["svg", "png"] = "svg") -> bytes:
+        """The plot without its title. The same plot gives the same bytes, whatever matplotlib's settings."""
+        from perdure._presentation.figure import draw
+
+        return draw(self, kind)
+
+    def _repr_html_(self) -> str:
+        from perdure._presentation.markup import plot_html
+
+        return plot_html(self)
 
 
 View = str | Table | Plot

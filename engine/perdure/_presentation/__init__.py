@@ -1,0 +1,1 @@
+"""Tables and plots as images and HTML, for reports and notebooks."""

@@ -1,0 +1,111 @@
+"""The colour, dashes and marker of each curve, and the legend that explains them."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+
+import matplotlib
+from matplotlib.colors import to_hex
+
+from perdure._values.formatting import format_sweep
+from perdure._values.overlay import SweptSeries
+from perdure._values.views import Series
+
+# Okabe and Ito's palette for colour-blind readers, without the yellow, which is faint on white.
+_COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#000000")
+_NEUTRAL = "#555555"
+_DASHES: tuple[Any, ...] = ("-", (0, (4, 1.6)), (0, (1, 1.3)), (0, (5, 1.4, 1, 1.4)), (0, (8, 1.4, 1, 1.4, 1, 1.4)))
+_MARKERS = "os^Dv"
+
+
+@dataclass(frozen=True)
+class Look:
+    colour: str
+    pattern: int
+    style: str
+
+    @property
+    def dashes(self) -> Any:
+        return _DASHES[self.pattern % len(_DASHES)]
+
+    @property
+    def marker(self) -> str:
+        return _MARKERS[self.pattern % len(_MARKERS)]
+
+
+Legend = list[tuple[str, Look]]
+
+
+def choose_looks(series: Sequence[Series]) -> tuple[list[Look], Legend]:
+    """In a sweep, colour shows one factor and dashes another, so 16 curves need a legend of only 4 + 4."""
+    swept = [curve for curve in series if isinstance(curve, SweptSeries) and curve.sweep]
+    if not swept:
+        return _one_by_one(series)
+    common = [curve for curve in series if not (isinstance(curve, SweptSeries) and curve.sweep)]
+    looks = {id(curve): Look(_NEUTRAL, index, curve.style) for index, curve in enumerate(common)}
+    legend = [(curve.label, looks[id(curve)]) for curve in common if curve.label]
+    factors = _factors(swept)
+    chosen, entries = _by_factors(swept, factors) if factors else _one_by_one(swept)
+    looks |= {id(curve): look for curve, look in zip(swept, chosen, strict=True)}
+    return [looks[id(curve)] for curve in series], legend + entries
+
+
+def _palette(count: int) -> list[str]:
+    """Past the distinct colours, a ramp from dark to light, which follows the order of the legend."""
+    if count <= len(_COLOURS):
+        return list(_COLOURS)
+    return [to_hex(matplotlib.colormaps["viridis"](0.88 * index / (count - 1))) for index in range(count)]
+
+
+def _one_by_one(series: Sequence[Series]) -> tuple[list[Look], Legend]:
+    colours = _palette(len(series))
+    looks: list[Look] = []
+    for index, curve in enumerate(series):
+        # Dashes too, for printing in grey and for curves that coincide.
+        alike = sum(_is_line(look.style) == _is_line(curve.style) for look in looks if look.style != "histogram")
+        looks.append(Look(colours[index], alike, curve.style))
+    return looks, [(curve.label, look) for curve, look in zip(series, looks, strict=True) if curve.label]
+
+
+def _is_line(style: str) -> bool:
+    return style in ("line", "steps")
+
+
+def _factors(series: Sequence[SweptSeries]) -> list[tuple[str, str]] | None:
+    """For each curve, what its colour and its dashes stand for; None if it is better to list them all."""
+    if any(curve.style == "bars" for curve in series):
+        return None
+    own = {curve.own_label for curve in series}
+    if len(own) > 1:
+        pairs = [(format_sweep(curve.sweep), curve.own_label) for curve in series]
+        if len(own) <= len(_DASHES):
+            return pairs
+        return [(label, at) for at, label in pairs] if len({at for at, _ in pairs}) <= len(_DASHES) else None
+    names = list(series[0].sweep)
+    if len(series) <= 4 or any(list(curve.sweep) != names for curve in series):
+        return None
+    counts = {name: len({format_sweep({name: curve.sweep[name]}) for curve in series}) for name in names}
+    varied = [name for name in reversed(names) if counts[name] > 1]
+    dashed = min(varied, key=counts.__getitem__) if len(varied) > 1 else None
+    if dashed is None or counts[dashed] > len(_DASHES):
+        return None
+    return [
+        (
+            format_sweep({n: v for n, v in curve.sweep.items() if n != dashed}),
+            format_sweep({dashed: curve.sweep[dashed]}),
+        )
+        for curve in series
+    ]
+
+
+def _by_factors(series: Sequence[Series], factors: list[tuple[str, str]]) -> tuple[list[Look], Legend]:
+    coloured = list(dict.fromkeys(first for first, _ in factors))
+    colours = dict(zip(coloured, _palette(len(coloured)), strict=False))
+    styles = {second: curve.style for curve, (_, second) in zip(series, factors, strict=True)}
+    patterns = dict(zip(styles, _one_by_one([Series((), (), style=s) for s in styles.values()])[0], strict=True))
+    looks = [
+        Look(colours[first], patterns[second].pattern, curve.style)
+        for curve, (first, second) in zip(series, factors, strict=True)
+    ]
+    legend = [(label, Look(colour, 0, "bars")) for label, colour in colours.items()]
+    return looks, legend + [(label, replace(look, colour=_NEUTRAL)) for label, look in patterns.items() if label]
