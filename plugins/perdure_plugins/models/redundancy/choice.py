@@ -1,0 +1,96 @@
+"""Which method can answer for a system, and why."""
+
+from typing import Literal, NamedTuple
+
+from perdure_plugins.families import DiscreteWeibull, Fixed
+from perdure_plugins.models.chains.chain import constant_rate, has_hazard
+from perdure_plugins.models.chains.trajectory import MAX_STATES
+from perdure_plugins.models.redundancy.continuous import state_count
+from perdure_plugins.models.redundancy.discrete import steps_without_memory
+from perdure_plugins.models.redundancy.system import System
+
+Method = Literal["auto", "markov", "discrete", "simulation", "rare-event"]
+
+_ONE_CLOCK = "without renewal, the error and recovery hazards run on the system's one clock"
+_SIMULATE = "use method: simulation"
+
+
+class Choice(NamedTuple):
+    method: Method
+    """`auto` here leaves the choice between the two simulating methods open."""
+    reason: str
+
+
+def essential(system: System) -> System:
+    """Without the times that cannot affect when the system fails."""
+    if system.k == system.n or system.recovery is None:
+        return system.model_copy(update={"recovery": None, "latency": None})
+    if isinstance(system.latency, Fixed) and system.latency.value == 0:
+        return system.model_copy(update={"latency": None})
+    return system
+
+
+def choose(system: System, asked: Method) -> Choice:
+    """Raises ValueError if `asked` would answer a different question."""
+    if asked in ("simulation", "rare-event"):
+        return Choice(asked, "")
+    stepwise = isinstance(system.errors, DiscreteWeibull) and isinstance(system.recovery, DiscreteWeibull)
+    if asked == "discrete" or (asked == "auto" and stepwise and not _against_discrete(system)):
+        if obstacle := _against_discrete(system):
+            raise ValueError(f"method discrete cannot be used: {obstacle[0]}; {obstacle[1]}")
+        return Choice("discrete", f"Solved as a Markov chain in discrete time: {_why_a_chain(system)}.")
+    if obstacle := _against_markov(system):
+        if asked == "markov":
+            raise ValueError(f"method markov cannot be used: {obstacle[0]}; {obstacle[1]}")
+        return Choice("auto", f"No exact method applies: {obstacle[0]}.")
+    how = "in closed form" if system.recovery is None else "as a Markov chain in continuous time"
+    return Choice("markov", f"Solved exactly, {how}: {_why_a_chain(system)}.")
+
+
+def _why_a_chain(system: System) -> str:
+    if system.k == system.n:
+        return "the first error fails the system"
+    if system.recovery is None:
+        return "without a recovery, faults are permanent"
+    if steps_without_memory(system.errors) and steps_without_memory(system.recovery):
+        return "no time has a memory, so renewal changes nothing"
+    return _ONE_CLOCK
+
+
+def _against_markov(system: System) -> tuple[str, str] | None:
+    """What stands in the way, and the cure."""
+    if system.recovery is None:
+        return None
+    if system.latency is not None and constant_rate(system.latency) is None:
+        return f"a {system.latency.family} latency depends on when its error arrived", _SIMULATE
+    for name, times in (("error", system.errors), ("recovery", system.recovery)):
+        if not has_hazard(times):
+            return f"{times.family} {name} times have no hazard rate", _SIMULATE
+    for name, times in (("error", system.errors), ("recovery", system.recovery)):
+        if system.renewal and constant_rate(times) is None:
+            return _renewed(name, times.family)
+    if (states := state_count(system)) > MAX_STATES:
+        return f"the chain would have {states:,} states, and the limit is {MAX_STATES}", _SIMULATE
+    return None
+
+
+def _against_discrete(system: System) -> tuple[str, str] | None:
+    if system.design == "k-of-n":
+        return "it covers simplex, duplex, tmr and hybrid only", "use method: auto"
+    if system.recovery is None:
+        return None
+    if system.latency is not None:
+        return "its chains have no state for a latent error", "use method: auto"
+    if isinstance(system.recovery, Fixed):
+        return "a fixed recovery depends on when its error arrived", _SIMULATE
+    for name, times in (("error", system.errors), ("recovery", system.recovery)):
+        if system.renewal and not steps_without_memory(times):
+            return _renewed(name, times.family)
+    return None
+
+
+def _renewed(name: str, family: str) -> tuple[str, str]:
+    return (
+        f"with renewal and {family} {name} times, each module has an age of its own",
+        f"{_SIMULATE}, or set renewal: false if all hazards run on the system's one clock",
+    )
