@@ -3,6 +3,6 @@
 from collections.abc import Callable
 
 import perdure
-from perdure_plugins.estimators.diagnostics import kaplan_meier
+from perdure_plugins.estimators.diagnostics import consonance, kaplan_meier, trend
 
-STEPS: list[Callable[..., perdure.Result]] = [kaplan_meier.kaplan_meier]
+STEPS: list[Callable[..., perdure.Result]] = [consonance.consonance, kaplan_meier.kaplan_meier, trend.trend]

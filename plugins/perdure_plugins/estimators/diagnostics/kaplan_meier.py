@@ -15,9 +15,9 @@ from perdure_plugins.estimators.diagnostics.product_limit import (
     log_log_bounds,
     product_limit,
 )
+from perdure_plugins.estimators.diagnostics.thinning import thinned
 
 MOST_POINTS = 1000
-_MOST_ROWS = 20
 _FEW_AT_RISK = 5
 
 
@@ -60,13 +60,11 @@ class KaplanMeierEstimate(SurvivalCurve):
             answer = f"The {name} estimate stays above 0.5, so the data do not reach the median life."
         else:
             answer = f"The {name} estimate of the median life is {perdure.format_value(self.median)} {time_unit}."
-        asked = not np.isin(self.times, whole.times).all()
-        rows = np.arange(self.times.size) if asked else _evenly(self.times.size, _MOST_ROWS)
         columns: dict[str, Any] = {
-            f"time ({time_unit})": self.times[rows],
-            "at risk": self.at_risk[rows],
-            "reliability": [None if np.isnan(value) else value for value in self.reliability[rows]],
-            f"{100 * self.confidence:g} % interval": list(zip(self.lower[rows], self.upper[rows], strict=True)),
+            f"time ({time_unit})": self.times,
+            "at risk": self.at_risk,
+            "reliability": [None if np.isnan(value) else value for value in self.reliability],
+            f"{100 * self.confidence:g} % interval": list(zip(self.lower, self.upper, strict=True)),
         }
         known = ~np.isnan(whole.reliability)
         curve = perdure.Series(
@@ -78,7 +76,7 @@ class KaplanMeierEstimate(SurvivalCurve):
         )
         return [
             answer,
-            perdure.Table("Survival" if rows.size == self.times.size else "Survival at selected times", columns),
+            perdure.Table("Survival", columns),
             perdure.Plot("Survival", perdure.Axis(f"time ({time_unit})"), perdure.Axis("reliability"), [curve]),
         ]
 
@@ -129,17 +127,6 @@ class _Staircase:
         return self._bounds(np.minimum(steps, np.isfinite(self.cumulative_hazard).sum()))[1]
 
 
-def _evenly(size: int, most: int) -> perdure.IntArray:
-    return np.unique(np.linspace(0, size - 1, min(size, most)).round().astype(np.int64))
-
-
-def _kept_steps(size: int) -> perdure.IntArray:
-    if size <= MOST_POINTS:
-        return np.arange(size)
-    from_end = np.geomspace(1, size, MOST_POINTS // 4).round().astype(np.int64)  # both tails matter most
-    return np.unique(np.concatenate([_evenly(size, MOST_POINTS // 2), from_end - 1, size - from_end]))
-
-
 def _staircase(data: perdure.LifeData, confidence: float, context: perdure.Context) -> _Staircase:
     span = float(data.entry.min()), float(data.lower.max())
     if has_intervals(data):
@@ -174,7 +161,7 @@ def kaplan_meier(inputs: KaplanMeierInputs, context: perdure.Context) -> KaplanM
     if not inputs.data.lower.size:
         raise perdure.StepError("the data have no rows")
     stairs = _staircase(inputs.data, inputs.confidence, context)
-    kept = _kept_steps(stairs.ends.size)
+    kept = thinned(stairs.ends.size, MOST_POINTS)
     corners = np.concatenate([stairs.starts[kept], stairs.ends[kept], [stairs.first_seen, stairs.last_seen]])
     own_times = stairs.ends[kept] if kept.size else np.array([stairs.last_seen])
     curve = stairs.read(own_times if inputs.times is None else inputs.times)
