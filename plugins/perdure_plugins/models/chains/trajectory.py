@@ -15,7 +15,7 @@ from perdure_plugins.models.chains.powers import MatrixExponential
 MAX_STATES = 250
 # Stands for the infinite hazard past the end of a family's range.
 INSTANT = 1e200
-PROBES: perdure.Array = 10.0 ** np.arange(-280, 181, 2)
+PROBES = np.array([10.0**power for power in range(-280, 181, 2)])
 
 _TOLERANCE = 2e-9
 _CLOCK_TOLERANCE = 1e-7
