@@ -3,6 +3,7 @@
 from collections.abc import Callable
 
 import perdure
+from perdure_plugins.models.redundancy.sampled.lifetime import SimulatedLifetime
 
 STEPS: list[Callable[..., perdure.Result]] = []
-FAMILIES: list[type[perdure.Distribution]] = []
+FAMILIES: list[type[perdure.Distribution]] = [SimulatedLifetime]

@@ -1,0 +1,49 @@
+"""How kernels are compiled, and where the machine code is kept between runs."""
+
+import functools
+import hashlib
+import os
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any, TypeVar, cast
+
+import numba
+from llvmlite import binding
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+_SOURCES = ("compiling.py", "elementary.py", "kernels.py")
+# numpy's error model drops the test for division by zero, which would keep loops from being vectorised.
+_OPTIONS: dict[str, Any] = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
+
+
+@functools.cache
+def _cache_folder() -> str:
+    """One folder for each version of the source and each processor, so that neither can be mixed up."""
+    digest = hashlib.sha256(f"{numba.__version__} {binding.get_host_cpu_name()}".encode())
+    for name in _SOURCES:
+        digest.update(Path(__file__).with_name(name).read_bytes())
+    root = os.environ.get("NUMBA_CACHE_DIR") or os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache"
+    return str(Path(root, "perdure", "kernels", digest.hexdigest()[:16]))
+
+
+def kernel(signature: str) -> Callable[[Function], Function]:
+    """Compile now, for one signature: processes that race to cache several can swap them."""
+
+    def compile_(function: Function) -> Function:
+        settings: Any = numba.config
+        usual = settings.CACHE_DIR
+        try:
+            settings.CACHE_DIR = _cache_folder()
+            return cast(Function, numba.njit(signature, cache=True, **_OPTIONS)(function))
+        except Exception:  # nowhere to write, or a damaged cache; a fault in the kernel is raised again
+            return cast(Function, numba.njit(signature, **_OPTIONS)(function))
+        finally:
+            settings.CACHE_DIR = usual
+
+    return compile_
+
+
+def inlined(function: Function) -> Function:
+    """A part of a kernel."""
+    return cast(Function, numba.njit(forceinline=True, no_cpython_wrapper=True, **_OPTIONS)(function))

@@ -1,0 +1,78 @@
+"""What either sampling method finds, before it is turned into a result."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import special
+
+import perdure
+
+
+@dataclass(frozen=True)
+class Curve:
+    """The estimated unreliability at rising times, as far as it is known."""
+
+    times: perdure.Array
+    unreliability: perdure.Array
+    standard_error: perdure.Array
+    trials: perdure.Array
+    """Histories behind each estimate that is a count; NaN where it is a sum of weights."""
+
+    def interval(self, at: perdure.IntArray, confidence: float) -> tuple[perdure.Array, perdure.Array]:
+        """Clopper and Pearson's for counts; for weights, a normal one on the log odds."""
+        failing, error, trials = self.unreliability[at], self.standard_error[at], self.trials[at]
+        tail = (1 - confidence) / 2
+        with np.errstate(divide="ignore", invalid="ignore"):
+            reach = np.where(error > 0, -special.ndtri(tail) * error / (failing * (1 - failing)), 0.0)
+            lower, upper = (special.expit(special.logit(failing) + side * reach) for side in (-1, 1))
+        lower = np.where(failing < 1, np.minimum(lower, failing), np.maximum(1 + special.ndtri(tail) * error, 0))
+        upper = np.where(failing < 1, np.maximum(upper, failing), 1.0)
+        counted = np.isfinite(trials)
+        failed, survived = (trials * failing)[counted], (trials * (1 - failing))[counted]
+        lower[counted] = np.where(failed > 0, special.betaincinv(failed, survived + 1, tail), 0.0)
+        upper[counted] = np.where(survived > 0, special.betaincinv(failed + 1, survived, 1 - tail), 1.0)
+        return lower, upper
+
+    def relative_error(self) -> perdure.Array:
+        """inf where no failure was seen."""
+        seen = self.unreliability > 0
+        return np.divide(self.standard_error, self.unreliability, out=np.full(seen.size, math.inf), where=seen)
+
+    def worst_error(self, times: perdure.Array, levels: tuple[float, ...]) -> float:
+        """The largest relative error at those of `times` and `levels` that the curve reaches."""
+        at = np.append(np.searchsorted(self.times, times), np.searchsorted(self.unreliability, 1 - np.array(levels)))
+        return float(self.relative_error()[at[at < self.times.size]].max(initial=0.0))
+
+    def then(self, later: "Curve") -> "Curve":
+        """Continue with an independent estimate of the unreliability given survival to this curve's end."""
+        failing, error = self.unreliability[-1], self.standard_error[-1]
+        continued = failing + (1 - failing) * later.unreliability
+        variance = (error * (1 - later.unreliability)) ** 2 + ((1 - failing) * later.standard_error) ** 2
+        with np.errstate(divide="ignore", invalid="ignore"):
+            trials = np.where((variance > 0) & (continued < 1), continued * (1 - continued) / variance, later.trials)
+        return Curve(
+            np.append(self.times, later.times),
+            np.append(self.unreliability, np.where(later.unreliability < 1, continued, 1.0)),
+            np.append(self.standard_error, np.sqrt(variance)),
+            np.append(self.trials, np.where(later.unreliability > 0, trials, self.trials[-1])),
+        )
+
+
+@dataclass(frozen=True)
+class Mean:
+    value: float
+    standard_error: float
+    unsteadiness: float
+    """The variance of the estimated variance, over its square."""
+
+
+@dataclass(frozen=True)
+class Estimate:
+    curve: Curve
+    mttf: Mean | None
+    histories: int
+    followed: int
+    """Histories simulated to their end."""
+    work: float
+    budget_ran_out: bool

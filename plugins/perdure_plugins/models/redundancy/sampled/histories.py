@@ -1,0 +1,157 @@
+"""A batch of histories under the system's true law, and the work that they take."""
+
+import math
+import sys
+
+import numpy as np
+
+import perdure
+from perdure_plugins.models.redundancy.sampled import draws, kernels
+from perdure_plugins.models.redundancy.sampled.kernels import ERRORS, FAILED, LIVE, MODULES, NOW, ROUNDS, SIGHTED
+from perdure_plugins.models.redundancy.system import System
+
+FOREVER = sys.float_info.max
+_BLOCK = 16_384
+# In events: what a round costs however few lanes are live, in the kernel and when Python must draw for it.
+_ROUND_WORK, _CLOCKED_ROUND_WORK = 30, 8_000
+
+
+def most_lanes(system: System) -> int:
+    """As many as keep a batch in the cache, and more where each round costs calls from Python."""
+    return max(64, (4 if on_clock(system) else 1) * min(16_384, 65_536 // system.n))
+
+
+def on_clock(system: System) -> bool:
+    """Whether draws depend on the time, so that they cannot be made ahead."""
+    return draws.errors_on_clock(system) or draws.recovery_on_clock(system)
+
+
+def error_work(system: System) -> float:
+    """The events that an error and its recovery count as: two, or more if they are slow to simulate."""
+    return (
+        max(2.0, system.n / 3) * (2 if on_clock(system) else 1)
+        + draws.slowness(system.errors, by_inversion=draws.errors_on_clock(system))
+        + draws.slowness(system.recovery, by_inversion=draws.recovery_on_clock(system))
+        + draws.slowness(system.latency, by_inversion=False)
+    )
+
+
+def start_work(system: System) -> float:
+    return system.n * (1 + draws.slowness(system.errors, by_inversion=False))
+
+
+def round_work(system: System) -> float:
+    return _CLOCKED_ROUND_WORK * error_work(system) ** 0.5 if on_clock(system) else _ROUND_WORK
+
+
+def expected_errors(system: System, horizon: float) -> float:
+    """Roughly how many errors come by `horizon` if the system does not fail. Only for planning."""
+    exposure = float(draws.known(system.errors.cumulative_hazard(horizon), system.errors))
+    erring = -math.expm1(-exposure) * system.n
+    if horizon == 0 or erring == 0:
+        return erring
+    rng, size = np.random.default_rng(0), 512
+    cycles = draws.outages(system, rng, np.full(size, horizon / 2))
+    if not draws.errors_on_clock(system):
+        cycles = cycles + draws.durations(system.errors, rng, size)
+    errors = erring / max(float(np.mean(np.minimum(cycles, horizon) / horizon)), 1e-300)
+    return min(errors, system.n * exposure) if draws.errors_on_clock(system) else errors
+
+
+class Batch:
+    """Histories that start together, from the modules' first errors: one row a module, one column a history."""
+
+    def __init__(self, system: System, rng: np.random.Generator, first_errors: perdure.Array) -> None:
+        self.system, self.rng = system, rng
+        self.size = size = first_errors.shape[1]
+        self._lanes = np.zeros((MODULES + 2 * system.n, size))
+        self._lanes[MODULES : MODULES + system.n] = first_errors
+        self._lanes[kernels.ERRING] = self._lanes[kernels.DRAGGED] = -1
+        self._counters = np.zeros(kernels.COUNTERS, dtype=np.int64)
+        self._counters[LIVE] = size
+        self._lifetimes, self._down, self._ended = np.empty(size), np.empty(size), np.empty(size, dtype=np.int64)
+        self._stride = self._usual = 0
+        self._sights: list[perdure.Array] = []
+        self._prices = start_work(system), error_work(system), round_work(system)
+
+    @classmethod
+    def fresh(cls, system: System, rng: np.random.Generator, size: int) -> "Batch":
+        return cls(system, rng, draws.durations(system.errors, rng, system.n * size).reshape(system.n, size))
+
+    @property
+    def live(self) -> int:
+        return int(self._counters[LIVE])
+
+    @property
+    def lifetimes(self) -> perdure.Array:
+        """Of the histories that have failed."""
+        return self._lifetimes[: self._counters[FAILED]]
+
+    @property
+    def reach(self) -> float:
+        """The time up to which every live history is known."""
+        return float(np.nextafter(self._lanes[NOW, : self.live].min(), -1)) if self.live else math.inf
+
+    @property
+    def errors(self) -> int:
+        return int(self._counters[ERRORS])
+
+    @property
+    def work(self) -> float:
+        start, error, round_ = self._prices
+        return start * self.size + error * self.errors + round_ * int(self._counters[ROUNDS])
+
+    def watch(self, stride: int, usual: int) -> None:
+        """Sight each error with probability 1/`stride`, if it finds at most `usual` modules faulty."""
+        self._stride, self._usual = stride, usual
+        self._lanes[kernels.HISTORY] = np.arange(self.size)
+        self._lanes[kernels.NEXT_SIGHT] = self.rng.integers(stride, size=self.size)
+
+    def sights(self) -> perdure.Array:
+        """The lanes as they were at the errors sighted, one a row."""
+        return np.concatenate(self._sights)
+
+    def run(self, horizon: float, most_work: float) -> None:
+        """Go on until every history has failed or passed `horizon`, or the batch's work reaches `most_work`."""
+        system, rng, clocked = self.system, self.rng, on_clock(self.system)
+        if not self._counters[ROUNDS]:
+            self._advance(np.zeros(self.size), np.zeros(self.size), horizon)
+        while (live := self.live) and self.work < most_work:
+            if clocked:
+                starts = self._lanes[NOW, :live]
+            else:
+                # Small blocks at first, as most of a large one would be left over if the histories are short.
+                ahead = min(_BLOCK // live, 1 + int(self._counters[ROUNDS]) // 2)
+                starts = np.empty(live * max(ahead, 1))
+            outages = draws.outages(system, rng, starts)
+            if draws.errors_on_clock(system):
+                waits = draws.waits_from(system.errors, starts + outages, draws.exposures(rng, live))
+            elif system.recovery is None:
+                waits = np.zeros(starts.size)
+            else:
+                waits = draws.durations(system.errors, rng, starts.size)
+            self._advance(outages, waits, horizon)
+
+    def _advance(self, outages: perdure.Array, waits: perdure.Array, horizon: float) -> None:
+        system = self.system
+        room = outages.size // self._stride + self.live if self._stride else 0
+        sights = np.empty((room, self._lanes.shape[0]))
+        self._counters[SIGHTED] = 0
+        kernels.advance(
+            self._lanes,
+            self._counters,
+            outages,
+            waits,
+            draws.uncovered(system.coverage, self.rng, outages.size),
+            system.n - system.k,
+            system.hot_spare,
+            horizon,
+            self._lifetimes,
+            self._down,
+            self._ended,
+            self._stride,
+            self._usual,
+            sights,
+        )
+        if self._stride:
+            self._sights.append(sights[: self._counters[SIGHTED]].copy())

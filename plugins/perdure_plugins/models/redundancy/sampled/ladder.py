@@ -1,0 +1,123 @@
+"""Cuts time into bands, each holding most of the failures up to its end, by trial runs that are then discarded.
+
+One sampler cannot serve both the first second of a mission and its last year; one for each band can.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+import perdure
+from perdure_plugins.models.redundancy.sampled import draws, limits
+from perdure_plugins.models.redundancy.sampled.bands import Band, Course, Failures, Scores, score
+from perdure_plugins.models.redundancy.sampled.survey import Survey
+
+FEWEST_HISTORIES = 64
+_TRIAL_PARTICLES = 2048
+_MOST_BANDS = 400
+_KNOTS_IN_BAND = 16
+# A band starts where this share of the failures by its end have happened, or later.
+_EARLIER_SHARE = 0.25
+# Failures that cannot add this share to any answer need no bands of their own.
+_NEGLIGIBLE = 1e-3
+
+
+@dataclass(frozen=True)
+class Trial:
+    course: Course
+    size: int
+    failures: Failures
+    work: float
+
+    @property
+    def unreliability(self) -> float:
+        return float(self.failures[2].sum()) / self.size
+
+    def time_of(self, share: float) -> float:
+        """By when this share of the trial's failures had happened."""
+        _, times, weights = self.failures
+        order = np.argsort(times)
+        through = np.cumsum(weights[order])
+        return float(times[order[np.searchsorted(through, share * through[-1])]]) if times.size else 0.0
+
+
+class Ladder:
+    def __init__(self, survey: Survey, budget: float, rng: np.random.Generator) -> None:
+        self.survey, self.system, self.budget, self.rng = survey, survey.system, budget, rng
+        self.work = 0.0
+
+    def trial(self, horizon: float) -> Trial | None:
+        """None if the budget does not allow it."""
+        course = Course.to(self.system, horizon, self.survey.errors_by(horizon))
+        allowed = (self.budget - self.work) / 8
+        size = max(int(_TRIAL_PARTICLES * course.stride / course.errors), FEWEST_HISTORIES // 2)
+        if self.survey.affordable(horizon, allowed) < size:
+            return None
+        failures, work = course.sample(size, allowed, self.rng)
+        self.work += work
+        return None if failures is None else Trial(course, size, failures, work)
+
+    def last(self, times: perdure.Array) -> Trial:
+        """The trial at the last of the sorted `times` that is in reach."""
+        while times.size:
+            horizon = self.survey.last_affordable(times, FEWEST_HISTORIES // 2, (self.budget - self.work) / 8)
+            if trial := self.trial(horizon):
+                return trial
+            times = times[times < horizon]
+        raise perdure.StepError("the budget is too small for the rare-event method to start; raise budget")
+
+    def climb(self, top: Trial, levels: perdure.Array, ceiling: float) -> Trial:
+        """Go on from `top` to past the highest of the unreliabilities `levels` that is in reach, or to `ceiling`."""
+        trial, allowed = top, self.work + self.budget / 8
+        while (above := levels[1.5 * levels > trial.unreliability]).size and self.work < allowed:
+            # No failure comes before an error, which also gives a start from time 0.
+            soonest = float(draws.time_at(self.system.errors, above[:1] / self.system.n)[0])
+            horizon = min(max(2 * trial.course.horizon, soonest, 1e-300), ceiling)
+            later = self.trial(horizon) if trial.course.horizon < horizon < 1e300 else None
+            if later is None:
+                break
+            trial = later
+            if trial.unreliability >= above[0] or horizon == ceiling:
+                top = trial
+        return top
+
+    def descend(self, top: Trial, times: perdure.Array, levels: perdure.Array) -> list[tuple[Band, Scores]]:
+        """Bands from time 0 to `top`, with the trial's scores, that serve `times` and the unreliabilities `levels`."""
+        rungs: list[tuple[Band, Scores]] = []
+        trial: Trial | None = top
+        smallest = top.unreliability
+        while trial is not None:
+            end, failing = trial.course.horizon, trial.unreliability
+            start = self._start(trial)
+            if ((times > start) & (times <= end)).any() or (levels > failing * _EARLIER_SHARE / 2).any():
+                smallest = min(smallest, failing * _EARLIER_SHARE) if smallest else failing
+            pending = (levels < 2 * failing).any() and failing > 0
+            if not pending and limits.failure_bound(self.system, np.array([start]))[0] <= _NEGLIGIBLE * smallest:
+                start = float(times[times <= start].max(initial=-1.0))
+            below = self.trial(start) if start >= 0 and end > 0 and len(rungs) < _MOST_BANDS else None
+            rungs.append(self._band(trial, -1.0 if below is None else start, times))
+            trial = below
+        return rungs[::-1]
+
+    def _start(self, trial: Trial) -> float:
+        end, errors = trial.course.horizon, self.system.errors
+        if trial.unreliability == 0:
+            return 0.0
+        # Early failures can hide from a trial, so no band spans more than a factor of 4 in the chance of an error.
+        exposure = min(float(errors.cumulative_hazard(end)), 4.0)
+        guard = (
+            end / 4
+            if trial.course.errors > 4 * self.system.n
+            else float(draws.time_at(errors, np.array([exposure / 4]))[0])
+        )
+        start = max(trial.time_of(_EARLIER_SHARE), guard if guard < end else 0.0)
+        return min(start, float(np.nextafter(end, 0)))
+
+    def _band(self, trial: Trial, start: float, times: perdure.Array) -> tuple[Band, Scores]:
+        end = trial.course.horizon
+        first = max(start, trial.time_of(1e-3))
+        grid = np.geomspace(first, end, _KNOTS_IN_BAND + 1) if 0 < first < end else np.zeros(0)
+        knots = np.unique(np.concatenate([grid, times, [end]]))
+        knots = knots[(knots > start) & (knots <= end)]
+        band = Band(trial.course, start, knots, trial.unreliability or 1.0, trial.work / trial.size)
+        return band, score(band, trial.size, trial.failures, trial.work)
