@@ -27,7 +27,7 @@ def answer(
 ) -> SimulatedReliability:
     curve = estimate.curve
     failing, error, lower, upper = _at_times(system, inputs, curve, method, context)
-    mttf = _mttf(system, estimate.mttf, context)
+    mttf = Mean(math.inf, 0.0, 0.0) if limits.mean_is_infinite(system) else estimate.mttf
     missions = _mission_times(system, inputs, curve, context)
     return SimulatedReliability(
         method=method,
@@ -97,9 +97,9 @@ def _at_times(
     return rows
 
 
-def _mttf(system: System, mean: Mean | None, context: perdure.Context) -> Mean | None:
+def warn_of_mttf(system: System, mean: Mean | None, context: perdure.Context) -> None:
     if limits.mean_is_infinite(system):
-        return Mean(math.inf, 0.0, 0.0)
+        return
     if mean is None:
         context.warn(
             "mttf is null: the system lasts too long for histories to be followed to failure within the budget"
@@ -109,7 +109,6 @@ def _mttf(system: System, mean: Mean | None, context: perdure.Context) -> Mean |
             "a few very long lives dominate mttf, so neither it nor its standard error can be trusted; "
             "the true mean may be far larger"
         )
-    return mean
 
 
 def _hazards(failing: perdure.Array) -> perdure.Array:
@@ -182,6 +181,7 @@ def _lifetime(
     return SimulatedLifetime(
         times=times[kept],
         cumulative_hazards=hazards[kept],
+        standard_errors=error[good][kept],
         failure_free=float(safe[-1]) if safe.size else None,
         mean=None if mttf is None else mttf.value,
     )

@@ -15,6 +15,7 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 _SOURCES = ("compiling.py", "elementary.py", "kernels.py")
 # numpy's error model drops the test for division by zero, which would keep loops from being vectorised.
 _OPTIONS: dict[str, Any] = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
+_PART_OPTIONS: dict[str, Any] = {**_OPTIONS, "forceinline": True, "no_cpython_wrapper": True}
 
 
 @functools.cache
@@ -46,4 +47,4 @@ def kernel(signature: str) -> Callable[[Function], Function]:
 
 def inlined(function: Function) -> Function:
     """A part of a kernel."""
-    return cast(Function, numba.njit(forceinline=True, no_cpython_wrapper=True, **_OPTIONS)(function))
+    return cast(Function, numba.njit(**_PART_OPTIONS)(function))

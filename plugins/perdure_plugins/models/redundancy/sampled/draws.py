@@ -118,9 +118,9 @@ def uncovered(coverage: float, rng: Generator, size: int) -> NDArray[np.bool_]:
 
 def slowness(distribution: perdure.Distribution | None, *, by_inversion: bool) -> float:
     """Roughly how many events' worth of work one draw adds. Fixed by the family, so budgets are repeatable."""
-    family = type(distribution)
-    if distribution is None or family in (Weibull, Exponential, Fixed):
+    if distribution is None or type(distribution) in (Weibull, Exponential, Fixed):
         return 0.0
+    family = type(distribution)
     if not by_inversion and family.sample is not perdure.Distribution.sample:
         return 6.0
     searched = family.inverse_cumulative_hazard is perdure.Distribution.inverse_cumulative_hazard

@@ -27,20 +27,20 @@ NARROW = 1e-7
 
 
 @inlined
-def _bits(value: float) -> int:
+def bits(value: float) -> int:
     return np.float64(value).view(np.int64)  # type: ignore[return-value]
 
 
 @inlined
-def _float(bits: int) -> float:
-    return np.int64(bits).view(np.float64)
+def _float(pattern: int) -> float:
+    return np.int64(pattern).view(np.float64)
 
 
 @inlined
 def log(x: float) -> float:
     """ln x for a normal, positive, finite x, as e·ln 2 + 2·atanh(s) with |s| < 0.172."""
-    exponent = (_bits(x) - _ROOT_HALF_BITS) >> 52
-    f = _float(_bits(x) - (exponent << 52)) - 1.0
+    exponent = (bits(x) - _ROOT_HALF_BITS) >> 52
+    f = _float(bits(x) - (exponent << 52)) - 1.0
     e = _float(_SHIFTER_BITS + exponent) - _SHIFTER
     s = f / (2.0 + f)
     s2 = s * s
@@ -62,7 +62,7 @@ def exp(x: float) -> float:
     c = _EXP
     even = c[0] + r2 * (c[2] + r2 * (c[4] + r2 * (c[6] + r2 * (c[8] + r2 * c[10]))))
     odd = c[1] + r2 * (c[3] + r2 * (c[5] + r2 * (c[7] + r2 * (c[9] + r2 * c[11]))))
-    return (1.0 + (r + r2 * (even + r * odd))) * _float((_bits(shifted) - _SHIFTER_BITS + 1023) << 52)
+    return (1.0 + (r + r2 * (even + r * odd))) * _float((bits(shifted) - _SHIFTER_BITS + 1023) << 52)
 
 
 @kernel("void(f8[::1], f8, f8)")

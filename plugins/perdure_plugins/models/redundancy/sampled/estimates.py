@@ -37,7 +37,7 @@ class Curve:
     def relative_error(self) -> perdure.Array:
         """inf where no failure was seen."""
         seen = self.unreliability > 0
-        return np.divide(self.standard_error, self.unreliability, out=np.full(seen.size, math.inf), where=seen)
+        return np.where(seen, self.standard_error / np.where(seen, self.unreliability, 1.0), math.inf)
 
     def worst_error(self, times: perdure.Array, levels: tuple[float, ...]) -> float:
         """The largest relative error at those of `times` and `levels` that the curve reaches."""

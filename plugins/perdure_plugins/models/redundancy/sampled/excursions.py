@@ -54,7 +54,7 @@ class Particles:
 
     @property
     def faulty(self) -> NDArray[np.bool_]:
-        return self.good_from > self.now
+        return np.asarray(self.good_from > self.now)
 
 
 @dataclass(frozen=True)
@@ -81,7 +81,7 @@ def first_errors(exposure: perdure.Array, rng: np.random.Generator) -> perdure.A
     target = np.minimum(target, through[-1])
     first, modules = (through < target).sum(axis=0), np.arange(exposure.shape[0])[:, None]
     needed = draws.exposures(rng, exposure.size).reshape(exposure.shape) + exposure * (modules < first)
-    return np.where(modules == first, np.clip(target - (through - exposure), 0, exposure), needed)
+    return np.asarray(np.where(modules == first, np.clip(target - (through - exposure), 0, exposure), needed))
 
 
 class Excursions:

@@ -63,7 +63,7 @@ class Batch:
 
     def __init__(self, system: System, rng: np.random.Generator, first_errors: perdure.Array) -> None:
         self.system, self.rng = system, rng
-        self.size = size = first_errors.shape[1]
+        self.size = size = len(first_errors[0])
         self._lanes = np.zeros((MODULES + 2 * system.n, size))
         self._lanes[MODULES : MODULES + system.n] = first_errors
         self._lanes[kernels.ERRING] = self._lanes[kernels.DRAGGED] = -1

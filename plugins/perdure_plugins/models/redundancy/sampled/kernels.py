@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 
 import perdure
 from perdure_plugins.models.redundancy.sampled.compiling import inlined, kernel
+from perdure_plugins.models.redundancy.sampled.elementary import bits
 
 # Rows of the lanes: these, then each module's next error, then the time from which each is good.
 NOW, ERRING, HISTORY, DRAGGED, NEXT_SIGHT, MODULES = range(6)
@@ -147,7 +148,7 @@ def count_failures(
     """
     first = second = third = fourth = 0.0
     for time in lifetimes:
-        cell = min(max((np.float64(abs(time)).view(np.int64) - 1 >> shift) - first_cell, 0), guide.size - 2)
+        cell = min(max((bits(abs(time)) - 1 >> shift) - first_cell, 0), guide.size - 2)
         low, high = guide[cell], guide[cell + 1] - 1
         while low < high:
             middle = (low + high) >> 1

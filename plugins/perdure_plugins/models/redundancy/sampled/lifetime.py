@@ -17,6 +17,8 @@ class SimulatedLifetime(perdure.Distribution):
     listed = False
     times: perdure.Array
     cumulative_hazards: perdure.Array
+    standard_errors: perdure.Array
+    """Of the unreliability."""
     failure_free: float | None = None
     """The system cannot fail up to and including this time."""
     mean: float | None = None
@@ -27,6 +29,11 @@ class SimulatedLifetime(perdure.Distribution):
         if self.times.size:
             hazard = _along(t, self.times, self.cumulative_hazards)
         return np.where((t < 0) | (t <= (-1 if self.failure_free is None else self.failure_free)), 0.0, hazard)
+
+    def standard_error(self, t: perdure.Array | float) -> perdure.Array:
+        """Of the unreliability at `t`."""
+        accrued = self.cumulative_hazard(t)
+        return np.where(accrued > 0, np.interp(t, self.times, self.standard_errors) if self.times.size else 0, accrued)
 
     def hazard(self, t: perdure.Array | float) -> perdure.Array:
         t = np.asarray(t)

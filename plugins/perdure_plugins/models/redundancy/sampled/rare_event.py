@@ -100,7 +100,9 @@ def _unsteadiness(scores: Scores) -> float:
     return scores.fourth / spread / spread - 1 / scores.histories if spread > 1e-150 else 0.0
 
 
-def estimate(survey: Survey, inputs: SamplingInputs, precision: float | None, context: perdure.Context) -> Estimate:
+def estimate(
+    survey: Survey, inputs: SamplingInputs, precision: float | None, follow: bool, context: perdure.Context
+) -> Estimate:
     """Run `inputs.histories` in all, or as many as `precision` takes."""
     budget, times, levels = limits.budget(inputs), np.unique(inputs.times), np.sort(1 - np.array(inputs.levels))
     common = survey.time_of(_COMMON)
@@ -129,10 +131,10 @@ def estimate(survey: Survey, inputs: SamplingInputs, precision: float | None, co
     else:
         plain = Simulation(survey, inputs, 0.0, min(left, 3 * _MTTF_WORK), context)
         lives = min(survey.affordable(math.inf, min(left, _MTTF_WORK)), _MTTF_HISTORIES)
-        if lives >= 1000:
+        if follow and lives >= 1000:
             plain.extend(lives, _MTTF_WORK)
     if precision is not None:
-        ran_out = ran_out or (spliced and curve.worst_error(times[times > common], ()) > precision)
+        ran_out = ran_out or curve.worst_error(times[times > common], ()) > precision
     return Estimate(
         curve,
         plain.mttf(),

@@ -104,7 +104,9 @@ def _counted(bins: Bins, tally: Tally, after: float, reach: float) -> Curve:
     return Curve(bins.knots[start:stop], failing, error, np.full(failing.size, float(trials)))
 
 
-def simulate(survey: Survey, inputs: SamplingInputs, precision: float | None, context: perdure.Context) -> Estimate:
+def simulate(
+    survey: Survey, inputs: SamplingInputs, precision: float | None, follow: bool, context: perdure.Context
+) -> Estimate:
     """Run `inputs.histories`, or as many as `precision` takes."""
     budget = limits.budget(inputs)
     times = np.unique(inputs.times)
@@ -122,7 +124,7 @@ def simulate(survey: Survey, inputs: SamplingInputs, precision: float | None, co
             break
         asked = 3 * survey.work_by(horizon) * (simulation.histories + more)
         follow_work = inputs.budget or max(asked, _LEVELS_WORK if inputs.levels else _FOLLOW_WORK)
-        simulation.extend(more, follow_work, inputs.levels)
+        simulation.extend(more, follow_work if follow or inputs.levels else 0.0, inputs.levels)
         wanted = 0
         if precision is not None and (excess := simulation.curve().worst_error(targets, inputs.levels) / precision) > 1:
             wanted = max(math.ceil(simulation.histories * (min(1.1 * excess**2, 16) - 1)), FEWEST_HISTORIES)

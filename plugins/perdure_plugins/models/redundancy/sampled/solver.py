@@ -7,7 +7,7 @@ import numpy as np
 
 import perdure
 from perdure_plugins.models.redundancy.sampled import limits, rare_event, simulation
-from perdure_plugins.models.redundancy.sampled.answer import answer
+from perdure_plugins.models.redundancy.sampled.answer import answer, warn_of_mttf
 from perdure_plugins.models.redundancy.sampled.estimates import Estimate
 from perdure_plugins.models.redundancy.sampled.histories import Batch, most_lanes
 from perdure_plugins.models.redundancy.sampled.inputs import SamplingInputs
@@ -32,8 +32,10 @@ def solve(
     inputs: SamplingInputs,
     method: Literal["auto", "simulation", "rare-event"],
     context: perdure.Context,
+    *,
+    follow: bool = True,
 ) -> SimulatedReliability:
-    """Estimate the system's reliability from simulated histories."""
+    """Estimate the system's reliability from simulated histories. Without `follow`, no work goes on the MTTF."""
     if system.n > MOST_MODULES:
         raise perdure.StepError(f"at most {MOST_MODULES} modules can be simulated; n is {system.n}")
     rng = context.rng(inputs.bit_generator)
@@ -43,8 +45,10 @@ def solve(
         precision = DEFAULT_PRECISION
     chosen, why = _choose(survey, inputs, precision, rng) if method == "auto" else (method, "")
     solver = simulation.simulate if chosen == "simulation" else rare_event.estimate
-    estimate = solver(survey, inputs, precision, context)
+    estimate = solver(survey, inputs, precision, follow, context)
     _warn_of_budget(system, estimate, inputs, precision, context)
+    if follow:
+        warn_of_mttf(system, estimate.mttf, context)
     return answer(system, inputs, estimate, chosen, why + _ASSUMPTIONS[chosen], context)
 
 
