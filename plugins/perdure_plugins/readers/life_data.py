@@ -1,0 +1,95 @@
+"""The step `life-data`."""
+
+import math
+from collections.abc import Sequence
+from typing import Annotated, Literal, Self
+
+import numpy as np
+from pydantic import BeforeValidator, model_validator
+
+import perdure
+from perdure_plugins.readers.options import Name, TableOptions, Unit
+
+Role = Literal["time", "status", "censored", "lower", "upper", "count", "entry"]
+Meaning = Literal["failed", "running", "left-censored"]
+_OpenTime = Annotated[perdure.Time | None, BeforeValidator(lambda time: None if time in (math.inf, "inf") else time)]
+
+
+class LifeDataInputs(TableOptions):
+    path: perdure.InputFile | None = None
+    """A table with the columns `time` and `status` (or `censored`), or `lower` and `upper`; and optionally `count`
+    and `entry`, the age at which observation began. CSV, TSV, JSON, JSON Lines, xlsx or Parquet."""
+    columns: dict[Role, Name | None] = {}  # noqa: RUF012
+    """The file's own names for those columns, as in `{time: Hours}`. `status: null` says that every unit failed."""
+    statuses: dict[str, Meaning] | None = None
+    """What each value of the status column means, if it is not 1/0, F/S or a common word: `{2: failed, 1: running}`."""
+    unit: Unit | None = None
+    """The unit of the file's times. By default the one in the column's title, as in `Time (min)`, or the workflow's."""
+    failures: tuple[perdure.Time, ...] = ()
+    """In place of a file: times to failure."""
+    censored: tuple[perdure.Time, ...] = ()
+    """In place of a file: running times of units that have not failed."""
+    intervals: tuple[tuple[perdure.Time, _OpenTime], ...] = ()
+    """In place of a file: `[lower, upper]` for units that failed between two inspections."""
+
+    @model_validator(mode="after")
+    def _has_one_source(self) -> Self:
+        if bool(self.failures or self.censored or self.intervals) == (self.path is not None):
+            raise ValueError("give either `path`, or times in `failures`, `censored` and `intervals`")
+        for_files = [
+            name for name in ("columns", "statuses", "unit", *TableOptions.model_fields) if getattr(self, name)
+        ]
+        if self.path is None and for_files:
+            raise ValueError(f"`{for_files[0]}` applies only to a `path`; a time in the workflow can be '5 min'")
+        for lower, upper in self.intervals:
+            if upper is not None and upper < lower:
+                raise ValueError(f"the interval [{lower:g}, {upper:g}] ends before it starts; write [lower, upper]")
+        named = [name for name in self.columns.values() if name]
+        if len(set(named)) < len(named):
+            raise ValueError("`columns` gives one column two roles")
+        return self
+
+
+class LifeDataSet(perdure.Result):
+    """Lifetimes, ready for an estimator."""
+
+    data: perdure.LifeData
+    """The lifetimes."""
+    n: int
+    """The number of units."""
+    failures: int
+    """The number that failed, at a known time or within an interval."""
+
+    def describe(self, time_unit: str) -> Sequence[perdure.View]:
+        observed = float(self.data.count @ (self.data.lower - self.data.entry))
+        exact = ((self.data.lower == self.data.upper) | np.isinf(self.data.upper)).all()
+        sentence = (
+            f"{self.failures:,} of {self.n:,} units failed, in {'' if exact else 'at least '}"
+            f"{perdure.format_value(observed)} {time_unit} of running under observation."
+        )
+        return [sentence, *self.data.describe(time_unit)]
+
+
+@perdure.step("life-data")
+def life_data(inputs: LifeDataInputs, context: perdure.Context) -> LifeDataSet:
+    """Read the lifetimes of units, from a file or from the workflow itself.
+
+    They may be exact; right-, left- or interval-censored; and left-truncated.
+    """
+    if inputs.path is None:
+        data = _inline(inputs)
+    else:
+        from perdure_plugins.readers.life_table import read_lifetimes
+
+        data = read_lifetimes(inputs.path, inputs, context)
+    return LifeDataSet(data=data, n=int(data.count.sum()), failures=int(data.count[np.isfinite(data.upper)].sum()))
+
+
+def _inline(inputs: LifeDataInputs) -> perdure.LifeData:
+    rows = [*((time, time) for time in inputs.failures), *((time, None) for time in inputs.censored), *inputs.intervals]
+    return perdure.LifeData(
+        lower=np.array([lower for lower, _ in rows]),
+        upper=np.array([math.inf if upper is None else upper for _, upper in rows]),
+        count=np.ones(len(rows), np.int64),
+        entry=np.zeros(len(rows)),
+    )

@@ -1,0 +1,153 @@
+"""The work of `event-log`: the window, the gaps and the summaries."""
+
+import math
+from fractions import Fraction
+
+import numpy as np
+from numpy.typing import NDArray
+
+import perdure
+from perdure_plugins.readers.coalescing import Entries, whole_ticks
+from perdure_plugins.readers.event_log import EventLogInputs
+from perdure_plugins.readers.instants import Instants, lengths, read_instants
+from perdure_plugins.readers.log_summary import EventLog, LogGroups, ThresholdSensitivity
+from perdure_plugins.readers.options import names_in
+from perdure_plugins.readers.table import read_table
+
+# With 5 min, a fifth and twice the threshold are the paper's 1 and 10 min.
+_THRESHOLD_FACTORS = tuple(map(Fraction, ("0", "1/10", "1/5", "1/2", "1", "2", "5", "10")))
+_FEW_FAULTS_A_GROUP = 10
+
+
+def analyse_log(inputs: EventLogInputs, context: perdure.Context) -> EventLog:
+    instants, labels, groups = _read(inputs, context)
+    start, end = (
+        None if moment is None else instants.place(moment, field) - instants.origin
+        for field, moment in (("start", inputs.start), ("end", inputs.end))
+    )
+    entries = Entries.of(instants.ticks, groups, _rows_within(instants, start, end, inputs, context))
+    del groups
+    first, last = (int(extreme) * instants.tick for extreme in (entries.ticks.min(), entries.ticks.max()))
+    threshold = whole_ticks(inputs.coalesce, instants.tick)
+    starts = entries.starts_fault(threshold)
+    events = np.bincount(entries.groups, minlength=len(labels))
+    faults = np.bincount(entries.groups[starts], minlength=len(labels))
+    if end is not None and end - last > last - first > 0:
+        context.warn(f"`end: {inputs.end}` is further from the last entry than the log is long; check it.")
+    sensitivity = _sensitivity(entries, instants.tick, inputs.coalesce)
+    result = EventLog(
+        events=entries.ticks.size,
+        faults=int(faults.sum()),
+        coalesce=inputs.coalesce,
+        span=float((last if end is None else end) - (first if start is None else start)),
+        period=_period(instants, entries),
+        mean_time_between_events=_mean_gap(entries, -1, instants.tick)[1],
+        mean_time_between_faults=_mean_gap(entries, threshold, instants.tick)[1],
+        time_of_day=_time_of_day(instants, entries.rows[starts]),
+        sensitivity=sensitivity,
+        groups=LogGroups(label=tuple(labels), events=events, faults=faults) if inputs.by else None,
+        data=_life_data(entries, threshold, instants.tick, end, inputs.coalesce if inputs.truncate else 0.0),
+    )
+    _doubt(result, int(np.count_nonzero(faults)), inputs, context)
+    return result
+
+
+def _read(inputs: EventLogInputs, context: perdure.Context) -> tuple[Instants, list[str], NDArray[np.int64]]:
+    """A function of its own, so that the text is freed before the sorting starts."""
+    times, by = names_in(inputs.time), names_in(inputs.by)
+    cure = "Name the column of times with `time`; for plain log lines, give a `pattern`."
+    table, name = read_table(inputs.path, [*times, *by], inputs, context, cure=cure).joined(times)
+    return read_instants(table, name, inputs, context), *table.groups(by)
+
+
+def _rows_within(
+    instants: Instants, start: Fraction | None, end: Fraction | None, inputs: EventLogInputs, context: perdure.Context
+) -> NDArray[np.intp]:
+    if start is not None and end is not None and end <= start:
+        raise perdure.StepError(f"`end: {inputs.end}` is not after `start: {inputs.start}`; correct one of them")
+    inside = np.ones(instants.ticks.size, np.bool_)
+    if start is not None:
+        inside &= instants.ticks >= math.ceil(start / instants.tick)
+    if end is not None:
+        inside &= (by_the_end := instants.ticks <= math.floor(end / instants.tick))
+        if instants.unit is None and ":" not in str(inputs.end) and len(str(inputs.end)) <= len("2024-01-31"):
+            next_day = end + Fraction(perdure.convert_time(1, "d", context.time_unit))
+            if lost := np.count_nonzero(~by_the_end & (instants.ticks < math.ceil(next_day / instants.tick))):
+                context.warn(
+                    f"`end: {inputs.end}` is the midnight that starts that day, so its entries ({lost:,}) were left "
+                    "out; add a time of day to say what you mean."
+                )
+    if not inside.any():
+        raise perdure.StepError(f"no entry of {inputs.path.name} lies between `start` and `end`; widen them")
+    return np.flatnonzero(inside)
+
+
+def _life_data(
+    entries: Entries, threshold: int, tick: Fraction, end: Fraction | None, entry: float
+) -> perdure.LifeData:
+    ticks, last = entries.gaps(threshold)
+    lower = np.maximum(lengths(ticks, tick), entry)
+    kept = ~last
+    if end is not None:
+        # A gap that has not yet outlasted its own truncation says nothing.
+        open_gaps = np.array([float(end - time * tick) for time in ticks[last].tolist()])
+        lower[last], kept[last] = open_gaps, open_gaps > entry
+    lower = lower[kept]
+    return perdure.LifeData(
+        lower=lower,
+        upper=lower if end is None else np.where(last[kept], np.inf, lower),
+        count=np.broadcast_to(np.int64(1), lower.shape),
+        entry=np.broadcast_to(entry, lower.shape),
+        sequence=entries.groups[entries.starts_fault(threshold)][kept],
+    )
+
+
+def _mean_gap(entries: Entries, threshold: int, tick: Fraction) -> tuple[int, float | None]:
+    """The number of faults at a threshold, and the mean gap between them."""
+    faults, gaps, total = entries.totals(threshold)
+    return faults, float(total * tick / gaps) if gaps else None
+
+
+def _sensitivity(entries: Entries, tick: Fraction, chosen: float) -> ThresholdSensitivity:
+    if chosen > 0:
+        thresholds = {chosen * float(factor): whole_ticks(chosen, tick, factor) for factor in _THRESHOLD_FACTORS}
+    else:
+        mean = _mean_gap(entries, 0, tick)[1]
+        decades = [] if mean is None else [math.floor(math.log10(mean)) + step for step in range(-4, 1)]
+        thresholds = {at: whole_ticks(at, tick) for at in (0.0, *(float(f"1e{decade}") for decade in decades))}
+    faults, means = zip(*(_mean_gap(entries, ticks, tick) for ticks in thresholds.values()), strict=True)
+    return ThresholdSensitivity(
+        threshold=np.array(list(thresholds)), faults=np.array(faults), mean_gap=np.array(means, dtype=np.float64)
+    )
+
+
+def _period(instants: Instants, entries: Entries) -> tuple[str, str] | None:
+    seconds = instants.local_seconds(entries.rows[[np.argmin(entries.ticks), np.argmax(entries.ticks)]])
+    if seconds is None:
+        return None
+    first, last = (str(date).replace("T", " ") for date in seconds.astype("datetime64[s]"))
+    return first, last
+
+
+def _time_of_day(instants: Instants, rows: NDArray[np.intp]) -> NDArray[np.intp] | None:
+    seconds = instants.local_seconds(rows)
+    return None if seconds is None else np.bincount(seconds // 3600 % 24, minlength=24)
+
+
+def _doubt(log: EventLog, groups: int, inputs: EventLogInputs, context: perdure.Context) -> None:
+    gaps = log.data.upper[np.isfinite(log.data.upper)]
+    if not gaps.size:
+        context.warn(
+            f"{inputs.path.name} has no gap between two faults, so nothing can be fitted to it; "
+            "check `coalesce`, `where` and `by`."
+        )
+    elif groups > 1 and inputs.end is None and log.faults < _FEW_FAULTS_A_GROUP * groups:
+        context.warn(
+            f"There are only {log.faults / groups:.3g} faults a group, and the time since each group's last is not "
+            "counted, so the gaps are biased towards short ones; set `end` to when observation stopped."
+        )
+    if gaps.size >= 20 and gaps.max() > 0.75 * gaps.sum():
+        context.warn(
+            f"One gap, of {gaps.max():.6g} {context.time_unit}, is most of the time that {inputs.path.name} covers; "
+            "look for a mistyped or placeholder time, or set `start` and `end`."
+        )

@@ -1,0 +1,126 @@
+"""What `event-log` returns, and how it is shown."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+import perdure
+
+_MOST_GROUPS_SHOWN = 20
+_BINS = 30
+
+
+class ThresholdSensitivity(perdure.Result):
+    """What other choices of `coalesce` would give."""
+
+    threshold: perdure.Array
+    faults: perdure.IntArray
+    mean_gap: perdure.Array
+    """NaN where there is no gap."""
+
+
+class LogGroups(perdure.Result):
+    """One item for each group. A group's position here is its number in `data.sequence`."""
+
+    label: tuple[str, ...]
+    events: perdure.IntArray
+    faults: perdure.IntArray
+
+
+class EventLog(perdure.Result):
+    """The faults in a log."""
+
+    data: perdure.LifeData
+    """The gaps between faults, in time order within each group."""
+    events: int
+    """The number of entries that passed `where`, `start` and `end`."""
+    faults: int
+    """The number of faults, after coalescing."""
+    coalesce: float
+    """The threshold used."""
+    span: float
+    """The time from `start`, or the first entry, to `end`, or the last entry."""
+    period: tuple[str, str] | None
+    """The first and last entries' dates on the local clock, if the log has dates."""
+    mean_time_between_events: float | None
+    """The mean gap between entries, before coalescing."""
+    mean_time_between_faults: float | None
+    """The mean of the gaps between faults, without the censored ones."""
+    time_of_day: perdure.IntArray | None
+    """Faults in each of the 24 hours of the local clock, if the log has dates."""
+    sensitivity: ThresholdSensitivity
+    """The `faults` and `mean_gap` at each `threshold` of a range."""
+    groups: LogGroups | None
+    """With `by`: each group's `label`, `events` and `faults`."""
+
+    def describe(self, time_unit: str) -> Sequence[perdure.View]:
+        means = [self.mean_time_between_events, self.mean_time_between_faults]
+        counts = perdure.Table(
+            "Before and after coalescing",
+            {"counted": ["entries", "faults"], "number": [self.events, self.faults], f"mean gap ({time_unit})": means},
+        )
+        return [
+            self._headline(time_unit),
+            counts,
+            *self._by_group(),
+            *self._histogram(time_unit),
+            *self._by_hour(),
+            *self._by_threshold(time_unit),
+        ]
+
+    def _headline(self, time_unit: str) -> str:
+        number = perdure.format_value
+        sentences = [
+            f"{_counted(self.events, 'entry makes', 'entries make')} {_counted(self.faults, 'fault', 'faults')}"
+            + (f" in {_counted(len(self.groups.label), 'group', 'groups')}" if self.groups else "")
+            + f" over {number(self.span)} {time_unit}"
+            + (f", from {self.period[0]} to {self.period[1]}." if self.period else ".")
+        ]
+        if self.mean_time_between_faults is not None:
+            sentences.append(f"The mean time between faults is {number(self.mean_time_between_faults)} {time_unit}.")
+        if running := int(np.isinf(self.data.upper).sum()):
+            sentences.append(f"{_counted(running, 'gap is', 'gaps are')} still open at the end, and so censored.")
+        return " ".join(sentences)
+
+    def _by_group(self) -> list[perdure.View]:
+        if self.groups is None:
+            return []
+        worst = np.argsort(-self.groups.faults, kind="stable")[:_MOST_GROUPS_SHOWN]
+        labels = [self.groups.label[at] for at in worst]
+        columns = {"group": labels, "entries": self.groups.events[worst], "faults": self.groups.faults[worst]}
+        return [perdure.Table("Groups with the most faults", columns)]  # type: ignore[arg-type]
+
+    def _histogram(self, time_unit: str) -> list[perdure.View]:
+        gaps = self.data.upper[np.isfinite(self.data.upper)]
+        if gaps.size < 5:
+            return []
+        counts, edges = np.histogram(gaps, min(_BINS, int(np.sqrt(gaps.size)) + 3), (0, gaps.max()))
+        expected = -gaps.size * np.diff(np.exp(-edges / gaps.mean()))
+        series = [
+            perdure.Series(edges, counts, "observed", style="histogram"),
+            perdure.Series((edges[1:] + edges[:-1]) / 2, expected, "expected at a constant rate"),
+        ]
+        return [perdure.Plot("Gaps between faults", perdure.Axis(f"gap ({time_unit})"), perdure.Axis("gaps"), series)]
+
+    def _by_hour(self) -> list[perdure.View]:
+        if self.time_of_day is None or self.time_of_day[0] == self.faults:  # dates without times
+            return []
+        hours = perdure.Series(np.arange(25), self.time_of_day, style="histogram")
+        return [perdure.Plot("Faults by time of day", perdure.Axis("hour of the day"), perdure.Axis("faults"), [hours])]
+
+    def _by_threshold(self, time_unit: str) -> list[perdure.View]:
+        threshold, faults = self.sensitivity.threshold, self.sensitivity.faults
+        label = f"threshold ({time_unit})"
+        means = [None if np.isnan(mean) else mean for mean in self.sensitivity.mean_gap.tolist()]
+        table = perdure.Table(
+            "Sensitivity to the threshold", {label: threshold, "faults": faults, f"mean gap ({time_unit})": means}
+        )
+        series = [perdure.Series(threshold[threshold > 0], faults[threshold > 0], "at each threshold")]
+        if self.coalesce > 0:
+            series.append(perdure.Series([self.coalesce], [self.faults], "chosen", style="points"))
+        plot = perdure.Plot("Faults against the threshold", perdure.Axis(label, "log"), perdure.Axis("faults"), series)
+        return [table, plot] if (threshold > 0).any() else []
+
+
+def _counted(number: int, one: str, several: str) -> str:
+    return f"{number:,} {one if number == 1 else several}"

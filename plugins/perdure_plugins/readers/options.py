@@ -1,0 +1,125 @@
+"""Inputs that every step which reads a table shares."""
+
+import codecs
+import io
+import re
+import zoneinfo
+from typing import Annotated, Any, Literal
+
+from pydantic import AfterValidator, BeforeValidator, Field, field_validator, model_validator
+
+import perdure
+
+Cell = bool | int | float | str | None
+Moment = Annotated[int | float | str, Field(description="a date, a number on the log's scale or a time with a unit")]
+FORMAT_WORDS = ("day-first", "month-first", "year-first", "spreadsheet")
+
+
+def _as_name(value: object) -> object:
+    """YAML reads a column or sheet called 2024 as a number."""
+    return str(value) if type(value) is int else value
+
+
+def _known_unit(unit: str) -> str:
+    perdure.convert_time(1, unit, unit)
+    return unit
+
+
+def _regular_expression(pattern: str) -> str:
+    try:
+        re.compile(re.sub(r"\(\?<(?=\w)", "(?P<", re.sub(r"\\[pP]\{\w+\}", "x", pattern)))
+    except re.error as error:
+        raise ValueError(f"this is not a regular expression: {error.msg}") from None
+    return pattern
+
+
+Name = Annotated[str, Field(min_length=1), BeforeValidator(_as_name)]
+Names = Name | Annotated[tuple[Name, ...], Field(min_length=1)]
+Unit = Annotated[str, AfterValidator(_known_unit)]
+Pattern = Annotated[str, Field(min_length=1, max_length=2000), AfterValidator(_regular_expression)]
+
+
+def listed(value: Any) -> tuple[Any, ...]:
+    """An input that is one item or several, as several."""
+    return value if isinstance(value, tuple) else (value,)
+
+
+def names_in(value: Names | None) -> tuple[str, ...]:
+    return () if value is None else listed(value)
+
+
+class Condition(perdure.Inputs):
+    """A test of a cell that is not plain equality."""
+
+    excluded: Cell | tuple[Cell, ...] = Field(default=(), alias="not")
+    """Leave out rows with this value, or any of these."""
+    matches: Pattern | None = None
+    """Keep rows in which this regular expression is found."""
+
+    @model_validator(mode="after")
+    def _tests_something(self) -> "Condition":
+        if self.excluded == () and self.matches is None:
+            raise ValueError("give `not` or `matches`")
+        return self
+
+
+class TableOptions(perdure.Inputs):
+    """How to read a file, and which of its rows."""
+
+    where: dict[str, Cell | tuple[Cell, ...] | Condition] = Field(default_factory=dict)
+    """Keep the rows whose columns have these values: one value, a list, `{not: values}` or `{matches: pattern}`.
+    Letter case does not matter, and `null` is an empty cell."""
+    sheet: Name | None = None
+    """The sheet of a workbook, or the list in a JSON document, when several have the columns."""
+    encoding: str | None = None
+    """The code page of a text file that is not Unicode, such as `cp1251`."""
+    decimal: Literal[".", ","] | None = None
+    """The decimal mark, for a file that leaves it in doubt (1,234)."""
+
+    @field_validator("encoding")
+    @classmethod
+    def _is_text_encoding(cls, encoding: str | None) -> str | None:
+        if encoding is None:
+            return None
+        try:
+            io.TextIOWrapper(io.BytesIO(), encoding)
+        except LookupError:
+            raise ValueError(f"unknown encoding '{encoding}'; use a name such as cp1252, cp1251 or shift_jis") from None
+        return codecs.lookup(encoding).name
+
+
+class LogOptions(TableOptions):
+    """How to read a file of events, and their times."""
+
+    pattern: Pattern | None = None
+    """For plain log lines: a regular expression whose named groups, such as `(?P<time>\\S+)`, are the columns."""
+    unit: Unit | None = None
+    """The unit of numeric times, such as `s` for Unix time. By default the workflow's."""
+    format: str | None = None
+    """For dates that the file leaves in doubt: `day-first`, `month-first`, `year-first`, `spreadsheet` (serial
+    numbers) or a pattern such as `%d/%m/%Y %H:%M`."""
+    timezone: str | None = None
+    """The zone of dates written without an offset, such as `Europe/Berlin`. Without it they are taken as written."""
+    year: int | None = Field(default=None, ge=1900, le=2150)
+    """The year of the first entry, for dates written without one."""
+
+    @field_validator("format")
+    @classmethod
+    def _is_format(cls, format: str | None) -> str | None:
+        if format is not None and format not in FORMAT_WORDS and "%" not in format:
+            raise ValueError(f"use {', '.join(FORMAT_WORDS)} or a pattern such as '%d/%m/%Y %H:%M'")
+        return format
+
+    @field_validator("timezone")
+    @classmethod
+    def _is_zone(cls, zone: str | None) -> str | None:
+        try:
+            return zone if zone is None else zoneinfo.ZoneInfo(zone).key
+        except (zoneinfo.ZoneInfoNotFoundError, ValueError, OSError):
+            raise ValueError(f"unknown time zone '{zone}'; use a name such as UTC or America/New_York") from None
+
+    @model_validator(mode="after")
+    def _numbers_or_dates(self) -> "LogOptions":
+        if self.unit is not None and self.format is not None:
+            raise ValueError("`unit` is for numeric times and `format` for dates; give one of them")
+        return self
