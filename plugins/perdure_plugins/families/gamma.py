@@ -8,7 +8,15 @@ import perdure
 from perdure_plugins.families.spelling import ShapedAndSized
 
 # Past this the survival function underflows, and its continued fraction needs few terms.
-_FAR_TAIL = 1e-280
+FAR_TAIL = 1e-280
+
+
+def tail_hazard(shape: perdure.Array | float, x: perdure.Array) -> perdure.Array:
+    """The hazard at scale 1, by Legendre's continued fraction for Γ(shape, x) from its 40th term back."""
+    tail = np.zeros_like(x)
+    for k in range(40, 0, -1):
+        tail = k * (shape - k) / (x + 2 * k + 1 - shape + tail)
+    return (x + 1 - shape + tail) / x
 
 
 class GammaSpelling(ShapedAndSized):
@@ -30,16 +38,16 @@ class Gamma(perdure.Distribution):
         x = np.asarray(np.maximum(t, 0) / self.scale)
         failed, surviving = special.gammainc(self.shape, x), special.gammaincc(self.shape, x)
         hazard = np.where(failed < 0.5, -np.log1p(-failed), -np.log(surviving))
-        if (far := (surviving < _FAR_TAIL) & np.isfinite(x)).any():
-            hazard[far] = np.log(self._tail_hazard(x[far])) - self._log_density(x[far])
+        if (far := (surviving < FAR_TAIL) & np.isfinite(x)).any():
+            hazard[far] = np.log(tail_hazard(self.shape, x[far])) - self._log_density(x[far])
         return hazard
 
     def hazard(self, t: perdure.Array | float) -> perdure.Array:
         x = np.asarray(np.maximum(t, 0) / self.scale)
         accumulated = self.cumulative_hazard(t)
         hazard = np.where(np.less(t, 0), 0.0, np.exp(self._log_density(x) + accumulated))
-        if (far := accumulated > -math.log(_FAR_TAIL)).any():
-            hazard[far] = self._tail_hazard(np.minimum(x[far], 1e300))
+        if (far := accumulated > -math.log(FAR_TAIL)).any():
+            hazard[far] = tail_hazard(self.shape, np.minimum(x[far], 1e300))
         return hazard / self.scale
 
     def inverse_cumulative_hazard(self, h: perdure.Array | float) -> perdure.Array:
@@ -49,7 +57,7 @@ class Gamma(perdure.Distribution):
         early, times = h < math.log(2), np.empty(h.shape)
         times[early] = special.gammaincinv(self.shape, -np.expm1(-h[early])) * self.scale
         times[~early] = special.gammainccinv(self.shape, np.exp(-h[~early])) * self.scale
-        if (far := (h > -math.log(_FAR_TAIL)) & np.isfinite(h)).any():
+        if (far := (h > -math.log(FAR_TAIL)) & np.isfinite(h)).any():
             times[far] = super().inverse_cumulative_hazard(h[far])
         return times
 
@@ -63,10 +71,3 @@ class Gamma(perdure.Distribution):
         from scipy import special
 
         return np.asarray(special.xlogy(self.shape - 1, x) - x - math.lgamma(self.shape))
-
-    def _tail_hazard(self, x: perdure.Array) -> perdure.Array:
-        """Legendre's continued fraction for Γ(shape, x), evaluated from its 40th term back."""
-        tail = np.zeros_like(x)
-        for k in range(40, 0, -1):
-            tail = k * (self.shape - k) / (x + 2 * k + 1 - self.shape + tail)
-        return (x + 1 - self.shape + tail) / x

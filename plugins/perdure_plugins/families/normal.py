@@ -9,13 +9,13 @@ import perdure
 from perdure_plugins.families.spelling import PositiveTime
 
 
-def _standard_cumulative_hazard(z: perdure.Array | float) -> perdure.Array:
+def standard_cumulative_hazard(z: perdure.Array | float) -> perdure.Array:
     from scipy import special
 
     return np.asarray(0.0 - special.log_ndtr(-z))
 
 
-def _standard_hazard(z: perdure.Array | float) -> perdure.Array:
+def standard_hazard(z: perdure.Array | float) -> perdure.Array:
     from scipy import special
 
     return np.asarray(math.sqrt(2 / math.pi) / special.erfcx(z / math.sqrt(2)))
@@ -35,10 +35,10 @@ class Normal(perdure.Distribution):
     sd: PositiveTime
 
     def cumulative_hazard(self, t: perdure.Array | float) -> perdure.Array:
-        return _standard_cumulative_hazard((t - self.mean) / self.sd)
+        return standard_cumulative_hazard((t - self.mean) / self.sd)
 
     def hazard(self, t: perdure.Array | float) -> perdure.Array:
-        return _standard_hazard((t - self.mean) / self.sd) / self.sd
+        return standard_hazard((t - self.mean) / self.sd) / self.sd
 
     def inverse_cumulative_hazard(self, h: perdure.Array | float) -> perdure.Array:
         return self.mean + self.sd * _standard_inverse(h)
@@ -58,10 +58,10 @@ class Lognormal(perdure.Distribution):
     sigma: float = Field(gt=0, allow_inf_nan=False)
 
     def cumulative_hazard(self, t: perdure.Array | float) -> perdure.Array:
-        return _standard_cumulative_hazard((np.log(np.maximum(t, 0)) - self.mu) / self.sigma)
+        return standard_cumulative_hazard((np.log(np.maximum(t, 0)) - self.mu) / self.sigma)
 
     def hazard(self, t: perdure.Array | float) -> perdure.Array:
-        hazard = _standard_hazard((np.log(t) - self.mu) / self.sigma) / (self.sigma * t)
+        hazard = standard_hazard((np.log(t) - self.mu) / self.sigma) / (self.sigma * t)
         return np.where(np.less_equal(t, 0) | np.isinf(t), 0.0, hazard)
 
     def inverse_cumulative_hazard(self, h: perdure.Array | float) -> perdure.Array:

@@ -1,81 +1,178 @@
 """The `mle` step."""
 
 import math
-from typing import Literal
+from collections.abc import Collection
+from typing import TYPE_CHECKING, Annotated, Any, Literal, Self
 
 import numpy as np
-from pydantic import Field
+from pydantic import Field, model_validator
 
 import perdure
-from perdure_plugins.families import Exponential, Weibull
+from perdure_plugins.estimators.lifetimes.choice import Family, name_of
+from perdure_plugins.estimators.lifetimes.result import CURVE, PARAMETERS, LifetimeFit, RankedFamily
+
+if TYPE_CHECKING:
+    from perdure_plugins.estimators.lifetimes.likelihood.fit import Fit
+
+_OUTPUTS = {
+    "exponential": {"rate", "mean"},
+    "weibull": {"shape", "scale", "rate", "mean"},
+    "lognormal": {"mu", "sigma", "mean"},
+    "gamma": {"shape", "scale", "rate", "mean"},
+    "normal": {"mean", "sd"},
+    "discrete-weibull": {"shape", "q", "mean"},
+}
+_MOST_TIMES = 2000
+_FEW_FAILURES = 10
+# Families this close in AICc are about equally well supported.
+_CLOSE_AICC = 2
 
 
 class MleInputs(perdure.Inputs):
     data: perdure.LifeData
-    family: Literal["weibull", "exponential"] = "weibull"
+    """Lifetimes, from `life-data` or `event-log`."""
+    family: Family | Annotated[list[Family], Field(min_length=1, max_length=32)] = "weibull"
+    """One family, or a list of which the best by AICc is passed on. Write a plugin's family as a distribution,
+    whose parameters are the starting values."""
     confidence: float = Field(default=0.95, gt=0, lt=1)
-    interval: Literal["wald"] = "wald"
+    """Of each two-sided interval. Either limit alone has half the remaining risk."""
+    interval: Literal["likelihood", "wald", "pivotal", "bootstrap"] = "likelihood"
+    """`likelihood` profiles the likelihood; `wald` is normal on a transformed scale; `bootstrap` calibrates the
+    profile on resamples; `pivotal` is exact, for complete Weibull or exponential data."""
     times: perdure.Times | None = None
+    """At which to give the reliability, with bounds."""
+    resamples: int | None = Field(default=None, ge=1, le=1_000_000)
+    """For `bootstrap` (by default 2,000) and `pivotal` (20,000)."""
 
+    @property
+    def families(self) -> list[str | perdure.Distribution]:
+        return [*self.family] if isinstance(self.family, list) else [self.family]
 
-class LifetimeFit(perdure.Result):
-    distribution: perdure.Distribution
-    shape: float | None = None
-    scale: float | None = None
-    rate: float | None = None
-    mean: float | None = None
-    loglik: float
-    aic: float
-    intervals: dict[str, tuple[float, float]]
-    times: perdure.Array | None = None
-    reliability: perdure.Array | None = None
-    lower: perdure.Array | None = None
-    upper: perdure.Array | None = None
+    @model_validator(mode="after")
+    def _families_suit(self) -> Self:
+        names = [name_of(family) for family in self.families]
+        if len(set(names)) < len(names):
+            raise ValueError("family: each family may be listed only once")
+        if "discrete-weibull" in names and len(names) > 1:
+            raise ValueError("discrete-weibull gives probabilities and the others densities, so AICc cannot rank them")
+        if self.interval == "pivotal" and not set(names) <= {"weibull", "exponential"}:
+            raise ValueError("pivotal intervals are for the weibull and exponential families; use bootstrap")
+        if self.interval == "bootstrap" and not set(names) <= set(_OUTPUTS):
+            raise ValueError("a plugin's family has likelihood and wald intervals only")
+        return self
+
+    @model_validator(mode="after")
+    def _work_suits(self) -> Self:
+        if self.interval in ("bootstrap", "pivotal"):
+            # Two resamples beyond each limit.
+            fewest = math.ceil(4 / (1 - self.confidence) - 1e-9)
+            if fewest > 100_000:
+                raise ValueError(f"{self.interval} intervals reach a confidence of 0.99996; use likelihood")
+            if self.resamples is not None and self.resamples < fewest:
+                raise ValueError(f"a confidence of {self.confidence:g} needs at least {fewest:,} resamples")
+        elif self.resamples is not None:
+            raise ValueError("resamples is for bootstrap and pivotal intervals; set `interval` to one of them")
+        if self.times is not None and self.times.size > _MOST_TIMES and self.interval != "wald":
+            raise ValueError(f"{self.interval} bounds are found at up to {_MOST_TIMES:,} times; use fewer, or wald")
+        return self
+
+    def absent_outputs(self) -> Collection[str]:
+        present: set[str] = set()
+        for family in self.families:
+            present |= _OUTPUTS[family] if isinstance(family, str) else {"mean", *type(family).model_fields}
+        return [name for name in PARAMETERS if name not in present] + ([*CURVE] if self.times is None else [])
 
 
 @perdure.step("mle")
-def mle(inputs: MleInputs) -> LifetimeFit:
-    """Fit a distribution to lifetimes by maximum likelihood."""
-    from scipy import optimize, special
+def mle(inputs: MleInputs, context: perdure.Context) -> LifetimeFit:
+    """Fit a distribution to lifetimes by maximum likelihood, with intervals on its parameters and reliability.
 
-    data, free = inputs.data, inputs.family == "weibull"
-    exact = data.lower == data.upper
-    if not (exact | np.isinf(data.upper)).all() or (data.lower[exact] == 0).any():
-        raise perdure.StepError("only positive exact times and right-censored times can be fitted")
-    if not exact.any() or (free and data.lower[exact].min() == data.lower.max()):
-        raise perdure.StepError("the likelihood has no finite maximum")
-    unit, failures = float(data.lower.max()), int(data.count[exact].sum())
-    ages = np.append(data.lower, data.entry)
-    weights, logs = np.append(data.count, -data.count)[ages > 0], np.log(ages[ages > 0] / unit)
-    centre = float(data.count[exact] @ np.log(data.lower[exact] / unit)) / failures
+    The data may be exact, right-, left- or interval-censored, left-truncated and counted. Where the
+    likelihood has no finite maximum the step fails and says why.
+    """
+    from perdure_plugins.estimators.lifetimes import empirical
+    from perdure_plugins.estimators.lifetimes.intervals.bounds import bounds
 
-    def score(shape: float) -> float:
-        terms = weights * np.exp(shape * logs)
-        return float(1 / shape + centre - terms @ logs / terms.sum())
+    fits = _ranked_fits(inputs, context)
+    best, asked = fits[0], np.empty(0) if inputs.times is None else inputs.times
+    observed = empirical.observe(best.data, best.distribution)
+    found = bounds(
+        best,
+        inputs.interval,
+        inputs.confidence,
+        times=[asked, observed.grid],
+        resamples=inputs.resamples,
+        context=context,
+    )
+    _warn_of_doubts(best, found.parameters, inputs.interval, context)
+    return LifetimeFit(
+        family=best.distribution.family,
+        distribution=best.distribution,
+        **_parameters(best.distribution),
+        loglik=best.loglik,
+        aic=best.aic,
+        aicc=best.aicc,
+        n=int(inputs.data.count.sum()),
+        failures=best.failures,
+        interval=inputs.interval,
+        confidence=inputs.confidence,
+        intervals=found.parameters,
+        **({} if inputs.times is None else _curve(best.distribution, asked, found.cumulative_hazards[0])),
+        ranking=tuple(RankedFamily(distribution=fit.distribution, loglik=fit.loglik, aicc=fit.aicc) for fit in fits),
+        plots=observed.with_band(found.cumulative_hazards[1]),
+    )
 
-    if free and score(1e-4) * score(1e9) > 0:
-        raise perdure.StepError("the likelihood has no finite maximum")
-    shape = optimize.brentq(score, 1e-4, 1e9, xtol=1e-14, maxiter=500) if free else 1.0
-    terms = weights * np.exp(shape * logs)
-    offset = math.log(terms.sum() / failures)
-    scale, z = unit * math.exp(offset / shape), shape * logs - offset
-    loglik = failures * (math.log(shape / unit) + (shape - 1) * centre - offset - 1)
-    first, second = (float(terms @ z**power / terms.sum()) for power in (1, 2))
-    information = failures * np.array([[1 + second, -shape * first], [-shape * first, shape**2]])
-    covariance = np.linalg.inv(information) if free else np.array([[1 / failures]])
-    covariance = (covariance + covariance.T) / 2
-    named = {"shape": shape, "scale": scale} if free else {"rate": 1 / scale}
-    uncertainty = perdure.Uncertainty(parameters=dict.fromkeys(named, "log"), covariance=covariance)
-    fitted = (Weibull if free else Exponential).model_validate(named | {"uncertainty": uncertainty})
-    reach = special.ndtri(0.5 + inputs.confidence / 2) * np.array([-1, 1])
-    errors = np.sqrt(np.diag(covariance))
-    intervals = {name: tuple(named[name] * np.exp(reach * error)) for name, error in zip(named, errors, strict=True)}
-    curve = {}
-    if inputs.times is not None:
-        hazard = fitted.cumulative_hazard(inputs.times)
-        slopes = np.array([np.log(np.maximum(hazard, 1e-300)), np.full(hazard.size, -shape)])[-len(named) :]
-        lowest, highest = hazard * np.exp(np.outer(reach, np.sqrt((slopes * (covariance @ slopes)).sum(axis=0))))
-        curve = {"times": inputs.times, "reliability": np.exp(-hazard), "lower": np.exp(-highest)}
-        curve["upper"] = np.exp(-lowest)
-    summary = {"rate": 1 / scale, "mean": fitted.expectation(), "loglik": loglik, "aic": 2 * (len(named) - loglik)}
-    return LifetimeFit.model_validate({"distribution": fitted, "intervals": intervals} | named | summary | curve)
+
+def _ranked_fits(inputs: MleInputs, context: perdure.Context) -> "list[Fit]":
+    from perdure_plugins.estimators.lifetimes.likelihood.fit import fit
+
+    fits, refusals = [], []
+    for family in inputs.families:
+        try:
+            fits.append(fit(inputs.data, family))
+        except perdure.StepError as refusal:
+            refusals.append((name_of(family), str(refusal)))
+    if not fits:
+        raise perdure.StepError(refusals[0][1] + (". Nor can the other families be fitted" if refusals[1:] else ""))
+    for name, cause in refusals:
+        context.warn(f"{name} is left out of the ranking: {cause}")
+    fits.sort(key=lambda fit: (fit.aicc, fit.aic))
+    if close := [fit.distribution.family for fit in fits[1:] if not fit.aicc - fits[0].aicc > _CLOSE_AICC]:
+        context.warn(
+            f"the data hardly tell {fits[0].distribution.family} from {' or '.join(close)} by AICc. The intervals "
+            "leave out this choice, which matters most beyond the range of the data"
+        )
+    return fits
+
+
+def _parameters(fitted: perdure.Distribution) -> dict[str, Any]:
+    fields = {name: getattr(fitted, name) for name in PARAMETERS if name in type(fitted).model_fields}
+    derived = {"rate": 1 / fields["scale"]} if fitted.family in ("weibull", "gamma") else {}
+    return {"mean": fitted.expectation()} | derived | fields
+
+
+def _curve(fitted: perdure.Distribution, times: perdure.Array, limits: perdure.Array) -> dict[str, Any]:
+    hazard, (least, most) = fitted.cumulative_hazard(times), limits.T
+    surviving, failing = np.exp(-np.array([hazard, most, least])), -np.expm1(-np.array([hazard, least, most]))
+    return dict(zip(CURVE, (times, *surviving, *failing), strict=True))
+
+
+def _warn_of_doubts(
+    fit: "Fit", intervals: dict[str, tuple[float, float]], method: str, context: perdure.Context
+) -> None:
+    if fit.failures < _FEW_FAILURES and method in ("likelihood", "wald"):
+        context.warn(
+            f"with only {fit.failures} failure{'s' * (fit.failures > 1)}, {method} intervals cover less often than "
+            "stated; `interval: bootstrap`, or `pivotal` for complete data, comes closer"
+        )
+    for side, word in enumerate(("lower", "upper")):
+        parameters = fit.model.parameters()
+        with np.errstate(over="ignore"):
+            edges = {name: sorted(parameters[name].natural(np.array([-np.inf, np.inf]))) for name in intervals}
+        if unbounded := [name for name, ends in intervals.items() if ends[side] == edges[name][side]]:
+            context.warn(f"at this confidence the data set no {word} limit on {', '.join(unbounded)}")
+    if (early := float(fit.distribution.unreliability(0))) > 0.01:
+        context.warn(
+            f"the fitted {fit.distribution.family} distribution has {100 * early:.2g} % of its lives below time 0, "
+            "which models count as failed from the start; a family of positive times may suit better"
+        )

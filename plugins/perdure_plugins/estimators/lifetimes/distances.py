@@ -1,0 +1,151 @@
+"""How far lifetimes lie from a fitted distribution, and how far they would by chance."""
+
+import functools
+from typing import NamedTuple
+
+import numpy as np
+from scipy import special
+
+import perdure
+from perdure import Array
+from perdure_plugins.estimators.lifetimes import resampling
+from perdure_plugins.estimators.lifetimes.likelihood.fit import Fit, quietly
+from perdure_plugins.estimators.lifetimes.likelihood.model import Model
+from perdure_plugins.estimators.lifetimes.likelihood.weibull import WeibullModel
+from perdure_plugins.estimators.lifetimes.resampling import Lives, Study
+
+MOST_SIMULATED = 1000
+"""Failures in a simulated repeat. By then the laws of the statistics have stopped changing with the size."""
+_MOST_CELLS = 1000
+
+
+class Steps(NamedTuple):
+    """The product-limit estimate of the distribution of u = P(fail by its time | alive at its entry).
+
+    Under the right distribution u is uniform, whatever the censoring and truncation.
+    """
+
+    hazard: Array
+    """-ln(1 - u), ascending along each row."""
+    surviving: Array
+    """Just after each."""
+    units: Array
+
+
+def steps(model: Model, theta: Array, lives: Lives) -> Steps:
+    """For each row of `theta` and of `lives`."""
+    time, entry, count = (np.concatenate(pair, axis=1) for pair in zip(*lives, strict=True))
+    hazard = -model.log_surviving(theta, model.ruler(time))
+    if entry.any():
+        hazard += np.where(entry > 0, model.log_surviving(theta, model.ruler(entry)), 0.0)
+    hazard = np.where(count > 0, np.maximum(hazard, 1e-300), 1e-300)
+    order = np.argsort(hazard, axis=1, kind="stable")  # failures are listed first, and stay first in a tie
+    hazard, count = np.take_along_axis(hazard, order, 1), np.take_along_axis(count, order, 1)
+    at_risk = np.cumsum(count[:, ::-1], axis=1)[:, ::-1]
+    shares = np.where(order < lives.failures.time.shape[1], count / at_risk, 0.0)
+    return Steps(hazard, np.cumprod(1 - shares, axis=1), at_risk[:, 0])
+
+
+def statistics(estimate: Steps) -> tuple[Array, Array]:
+    """Kolmogorov-Smirnov's D and Anderson-Darling's A², over the range of u that was observed."""
+    hazard, after, units = estimate
+    expected, u = np.exp(-hazard), -np.expm1(-hazard)
+    before = np.concatenate([np.ones((len(after), 1)), after[:, :-1]], axis=1)
+    distance = np.maximum(abs(before - expected), abs(after - expected)).max(axis=1)
+    # Where the estimate stays at c, the integral of (c - u)²/(u(1 - u)) is c²·ln u - (1 - c)²·ln(1 - u) - u.
+    area = ((1 - before[:, 1:]) ** 2 * np.diff(np.log(u)) + before[:, 1:] ** 2 * np.diff(hazard)).sum(axis=1)
+    area += hazard[:, 0] + np.where(after[:, -1] == 0, -np.log(u[:, -1]) - 1, -u[:, -1])
+    return distance, units * area
+
+
+@quietly
+def observed_steps(fit: Fit) -> Steps:
+    return steps(fit.model, fit.theta[None], resampling.observed_lives(fit.data))
+
+
+@quietly
+def bootstrap_p_values(fit: Fit, observed: Steps, resamples: int, context: perdure.Context) -> tuple[float, float]:
+    """Of D and A², with the parameters fitted afresh to each repeat."""
+    study = Study(_scaled_down(fit.data))
+    work = functools.partial(_null_statistics, fit.model, fit.theta, fit.distribution, study)
+    null = resampling.repeated(work, resamples, study.rows * fit.model.cost, context)
+    # The data had a maximum, so they are compared with the repeats that have one.
+    null = null[np.isfinite(null).all(axis=1)]
+    if len(null) < 0.9 * resamples:
+        context.warn(
+            f"only {len(null):,} of {resamples:,} simulated repeats could be fitted, so the p-values are rough"
+        )
+    distance, area = _comparable(observed)[0]
+    return _p_value(null[:, 0], distance), _p_value(null[:, 1], area)
+
+
+def _comparable(estimate: Steps) -> Array:
+    """The statistics on scales on which their laws hardly depend on the number of units."""
+    (distance, area), root = statistics(estimate), np.sqrt(estimate.units)
+    return np.transpose([root * distance + 1 / (6 * root), area])
+
+
+def _null_statistics(
+    model: Model, theta: Array, lifetime: perdure.Distribution, study: Study, rng: np.random.Generator, size: int
+) -> Array:
+    lives = study.simulate(lifetime, rng, size)
+    peak = resampling.refit(model, study.sample(lives, model.ruler), np.tile(theta, (size, 1)))
+    return np.where(peak.converged[:, None], _comparable(steps(model, peak.point, lives)), np.nan)
+
+
+def likelihood_ratio_p_value(exponential: Fit, ratio: float, resamples: int, context: perdure.Context) -> float:
+    """How often a constant hazard gives the Weibull family this much more likelihood."""
+    study = Study(_scaled_down(exponential.data))
+    work = functools.partial(_null_ratios, exponential.model, exponential.theta, exponential.distribution, study)
+    null = resampling.repeated(work, resamples, study.rows, context)
+    return _p_value(null[np.isfinite(null)], ratio)
+
+
+def _null_ratios(
+    model: Model, theta: Array, lifetime: perdure.Distribution, study: Study, rng: np.random.Generator, size: int
+) -> Array:
+    sample = study.sample(study.simulate(lifetime, rng, size), model.ruler)
+    constant = resampling.refit(model, sample, np.tile(theta, (size, 1)))
+    free = resampling.refit(WeibullModel(model.ruler), sample, np.column_stack([constant.point, np.zeros(size)]))
+    return np.where(free.converged, 2 * (free.value - constant.value), np.nan)
+
+
+def _p_value(null: Array, observed: float) -> float:
+    # Allows for rounding where the statistic is the same in every repeat, as with two failures.
+    return float((1 + (null >= observed - 1e-8).sum()) / (1 + null.size))
+
+
+def _scaled_down(data: perdure.LifeData) -> perdure.LifeData:
+    """The same study on fewer units, picked at even steps through the failures and through the survivors."""
+    running = data.upper == np.inf
+    fraction = min(1.0, MOST_SIMULATED / float(data.count[~running].sum()))
+    picked, counts = [], []
+    for rows in ((~running).nonzero()[0], (running & (data.lower > data.entry)).nonzero()[0]):
+        count = data.count[rows]
+        if (fraction < 1 or rows.size > 2 * MOST_SIMULATED) and (units := round(fraction * count.sum())):
+            rows = rows[np.argsort(data.lower[rows], kind="stable")]
+            cuts, total = np.linspace(0, units, 1 + min(units, MOST_SIMULATED)).round(), np.cumsum(data.count[rows])
+            rows = rows[np.searchsorted(total, (cuts[:-1] + cuts[1:]) / 2 / units * total[-1])]
+            count = np.diff(cuts).astype(np.int64)
+        picked.append(rows)
+        counts.append(count)
+    rows = np.concatenate(picked)
+    return perdure.LifeData(
+        lower=data.lower[rows], upper=data.upper[rows], entry=data.entry[rows], count=np.concatenate(counts)
+    )
+
+
+def chi_squared(estimate: Steps, parameters: int) -> list[tuple[int, float, tuple[float, float]]]:
+    """For each number K of equally likely cells that expect five or more: K, χ² and the bounds on its p-value.
+
+    The data must have no censored unit. The bounds have K - parameters - 1 and K - 1 degrees of freedom.
+    """
+    units, tests = int(estimate.units[0]), []
+    below = np.rint(units * (1 - np.append(1, estimate.surviving[0])))
+    for cells in range(parameters + 2, min(units // 5, _MOST_CELLS) + 1):
+        edges = -np.log1p(-np.arange(1, cells) / cells)
+        counts = np.diff(below[np.searchsorted(estimate.hazard[0], edges, "right")], prepend=0, append=units)
+        statistic = float(((counts - units / cells) ** 2).sum() * cells / units)
+        lower, upper = special.chdtrc([cells - parameters - 1, cells - 1], statistic)
+        tests.append((cells, statistic, (float(lower), float(upper))))
+    return tests

@@ -1,0 +1,149 @@
+"""The `goodness-of-fit` step."""
+
+import math
+from typing import TYPE_CHECKING, Any, Self
+
+import numpy as np
+from pydantic import Field, model_validator
+
+import perdure
+from perdure_plugins.estimators.diagnostics.product_limit import has_intervals
+from perdure_plugins.estimators.lifetimes.choice import Family
+from perdure_plugins.estimators.lifetimes.goodness_result import ChiSquaredTest, FitTest, GoodnessOfFit
+
+if TYPE_CHECKING:
+    from perdure_plugins.estimators.lifetimes.likelihood.fit import Fit
+
+_MOST_POINTS = 200
+_FEW_FAILURES = 20
+
+
+class GoodnessInputs(perdure.Inputs):
+    data: perdure.LifeData
+    """Lifetimes, from `life-data` or `event-log`. With intervals, only the trend of the hazard is tested."""
+    family: Family = "weibull"
+    """The continuous family to fit and test, written as for `mle`. Sweep it to test several."""
+    confidence: float = Field(default=0.95, gt=0, lt=1)
+    """A hypothesis is rejected if its p-value is at most 1 - confidence."""
+    resamples: int = Field(default=999, ge=19, le=100_000)
+    """Simulated repeats behind each bootstrap p-value."""
+
+    @model_validator(mode="after")
+    def _can_reject(self) -> Self:
+        if self.family == "discrete-weibull":
+            raise ValueError("the tests are for continuous families; test weibull instead of discrete-weibull")
+        if not self.rejects(1 / (self.resamples + 1)):
+            fewest = math.ceil(1 / (1 - self.confidence))
+            raise ValueError(f"to reject at a confidence of {self.confidence:g} takes at least {fewest:,} resamples")
+        return self
+
+    def rejects(self, p_value: float) -> bool:
+        return p_value <= (1 - self.confidence) * (1 + 1e-9)  # 1 - 0.9 rounds to just under 0.1
+
+
+@perdure.step("goodness-of-fit")
+def goodness_of_fit(inputs: GoodnessInputs, context: perdure.Context) -> GoodnessOfFit:
+    """Test whether a family fits lifetimes, and say whether their hazard is falling, constant or rising.
+
+    Gives the χ², Kolmogorov-Smirnov and Anderson-Darling tests of the fitted family, and the
+    likelihood-ratio test of Weibull against exponential.
+    """
+    from perdure_plugins.estimators.lifetimes.likelihood.fit import fit
+
+    fitted = fit(inputs.data, inputs.family)
+    if has_intervals(inputs.data):
+        context.warn(
+            "some failures are known only to an interval, so the family is not tested; only the hazard's trend is"
+        )
+        found = {}
+    else:
+        found = _distances(fitted, inputs, context)
+    found |= _trend(fitted, inputs, context)
+    result = GoodnessOfFit(distribution=fitted.distribution, conclusion="", **found)
+    return result.model_copy(update={"conclusion": _conclusion(result, fitted.failures)})
+
+
+def _distances(fitted: "Fit", inputs: GoodnessInputs, context: perdure.Context) -> dict[str, Any]:
+    from perdure_plugins.estimators.lifetimes import distances
+
+    steps = distances.observed_steps(fitted)
+    distance, area = (float(statistic[0]) for statistic in distances.statistics(steps))
+    distance_p, area_p = distances.bootstrap_p_values(fitted, steps, inputs.resamples, context)
+    found: dict[str, Any] = {"anderson_darling": FitTest(statistic=area, p_value=area_p)}
+    plain = None
+    if steps.units[0] == fitted.failures:
+        from scipy.stats import kstwo
+
+        plain = float(kstwo.sf(distance, fitted.failures))
+        tests = distances.chi_squared(steps, len(fitted.theta))
+        for name, pick in (("chi_squared_best", max), ("chi_squared_worst", min)) if tests else ():
+            cells, statistic, p_value = pick(tests, key=lambda test: test[2])
+            found[name] = ChiSquaredTest(cells=cells, statistic=statistic, p_value=p_value)
+    _warn_of_rounding(inputs.data, distance, float(1 - steps.surviving[0, -1]), context)
+    jumps = np.diff(steps.surviving[0], prepend=1).nonzero()[0]
+    shown = jumps[np.linspace(0, jumps.size - 1, min(jumps.size, _MOST_POINTS)).round().astype(np.intp)]
+    return found | {
+        "kolmogorov_smirnov": FitTest(statistic=distance, p_value=distance_p, plain_p_value=plain),
+        "rejected": inputs.rejects(area_p),
+        "expected": -np.expm1(-steps.hazard[0, shown]),
+        "observed": 1 - steps.surviving[0, shown],
+    }
+
+
+def _warn_of_rounding(data: perdure.LifeData, distance: float, reached: float, context: perdure.Context) -> None:
+    """The repeats have no ties. A tie alone opens a distance of half its height, and a zero ruins A²."""
+    failed = data.lower == data.upper
+    times, group = np.unique(data.lower[failed], return_inverse=True)
+    counts = np.bincount(group, data.count[failed])
+    if times[0] == 0 or (counts.max() > 2 and reached * counts.max() / counts.sum() > 0.75 * distance):
+        worst = 0 if times[0] == 0 else counts.argmax()
+        context.warn(
+            f"the times look rounded (failures at {times[worst]:g}: {counts[worst]:,.0f}), which alone can make the "
+            "tests reject a family that fits"
+        )
+
+
+def _trend(fitted: "Fit", inputs: GoodnessInputs, context: perdure.Context) -> dict[str, Any]:
+    from perdure_plugins.estimators.lifetimes import distances
+    from perdure_plugins.estimators.lifetimes.likelihood.fit import fit
+
+    try:
+        weibull, exponential = (
+            fitted if inputs.family == name else fit(inputs.data, name) for name in ("weibull", "exponential")
+        )
+    except perdure.StepError as refusal:
+        context.warn(f"the trend of the hazard is not tested: {refusal}")
+        return {}
+    ratio, shape = max(2 * (weibull.loglik - exponential.loglik), 0.0), dict(weibull.distribution)["shape"]
+    plain, simulated = math.erfc(math.sqrt(ratio / 2)), None
+    if not has_intervals(inputs.data):
+        simulated = distances.likelihood_ratio_p_value(exponential, ratio, inputs.resamples, context)
+    hazard = "constant" if not inputs.rejects(simulated or plain) else "falling" if shape < 1 else "rising"
+    test = FitTest(statistic=ratio, p_value=simulated, plain_p_value=plain)
+    return {"likelihood_ratio": test, "weibull_shape": shape, "hazard": hazard}
+
+
+def _conclusion(result: GoodnessOfFit, failures: int) -> str:
+    sentences, family = [], result.distribution.family
+    if result.anderson_darling:
+        verdict = "reject" if result.rejected else "are consistent with"
+        sentences.append(
+            f"The data {verdict} the {family} family (Anderson-Darling p = {result.anderson_darling.p_value:.2g})."
+        )
+    if failures < _FEW_FAILURES and not (result.rejected or result.hazard in ("falling", "rising")):
+        sentences.append(f"So few failures ({failures}) would reveal only a gross departure.")
+    if result.likelihood_ratio is None:
+        return " ".join([*sentences, "Whether the hazard is falling, constant or rising cannot be told."])
+    p_value = result.likelihood_ratio.p_value or result.likelihood_ratio.plain_p_value
+    evidence = f"Weibull shape {result.weibull_shape:.3g}, p = {p_value:.2g} against a constant hazard"
+    if result.rejected and family in ("weibull", "exponential") and result.hazard == "constant":
+        answer = (
+            f"The hazard is neither falling nor rising overall ({evidence}), but the poor fit shows that it varies."
+        )
+    elif result.hazard == "constant":
+        answer = f"The hazard is constant as far as these data can tell ({evidence})."
+    elif result.rejected and family == "weibull":
+        answer = f"The hazard is {result.hazard} overall ({evidence}), though perhaps not at every age."
+    else:
+        answer = f"The hazard is {result.hazard} ({evidence})."
+    return " ".join([*sentences, answer])

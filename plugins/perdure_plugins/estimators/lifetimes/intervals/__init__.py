@@ -1,0 +1,1 @@
+"""Confidence limits on any quantity of a fit."""
