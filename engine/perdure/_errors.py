@@ -11,6 +11,10 @@ class StepError(PerdureError, ValueError):
     """Raised by a step that cannot give an answer for its inputs."""
 
 
+class SchedulerError(PerdureError):
+    """The cluster cannot be reached. Nothing is wrong with the workflow, so the run can be resumed."""
+
+
 @dataclass(frozen=True)
 class Problem:
     """One mistake in a workflow."""

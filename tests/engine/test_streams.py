@@ -1,7 +1,6 @@
 import operator
 
 import numpy as np
-import pytest
 from dask.local import get_sync
 from hypothesis import given
 from hypothesis import strategies as st
@@ -48,9 +47,7 @@ def test_the_recorded_stream_rebuilds_the_generator_with_numpy_alone(toy):
 @given(st.integers(1, 300), st.integers(1, 40))
 def test_batching_chunks_into_fewer_tasks_keeps_the_tree(count, most_tasks):
     job = chunking.Job(str, "({} {})".format, count)
-    with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(chunking, "MAX_TASKS", most_tasks)
-        graph, root = job.graph("chunk")
+    graph, root = job.graph("chunk", most_tasks, job.reduce, job.merge)
     assert get_sync(graph, root) == chunking.run_in_turn(job)
     assert len(graph) <= 4 * most_tasks
 

@@ -2,6 +2,7 @@
 
 import functools
 import operator
+import os
 import time
 import warnings
 from pathlib import Path
@@ -131,6 +132,8 @@ def misbehave(inputs: MisbehaveInputs) -> Number:
             raise SystemExit(3)
         case "wrong type":
             return 1.0
+        case "die":
+            os._exit(1)
         case "print":
             print("chatter")
         case "warn":
@@ -142,11 +145,13 @@ def misbehave(inputs: MisbehaveInputs) -> Number:
 class WaitInputs(perdure.Inputs):
     after: float = 0
     chunks: int = 1
+    folder: str = "."
+    seconds: float = 120
 
 
-def wait_chunk(folder, index, context):
-    (folder / f"waiting-{index}").touch()
-    deadline = time.monotonic() + 120
+def wait_chunk(folder, seconds, index, context):
+    (folder / f"waiting-{index}").write_text(str(os.getpid()))
+    deadline = time.monotonic() + seconds
     while not (folder / "go").exists() and time.monotonic() < deadline:
         time.sleep(0.02)
     return context.rng().random()
@@ -155,7 +160,8 @@ def wait_chunk(folder, index, context):
 @perdure.step("wait")
 def wait(inputs: WaitInputs, context: perdure.Context) -> Number:
     """Make the file `waiting-0`, then wait for the file `go`."""
-    return Number(value=context.chunks(functools.partial(wait_chunk, Path.cwd()), inputs.chunks, operator.add))
+    work = functools.partial(wait_chunk, Path(inputs.folder), inputs.seconds)
+    return Number(value=context.chunks(work, inputs.chunks, operator.add))
 
 
 class NoteInputs(perdure.Inputs):

@@ -8,6 +8,7 @@ import typer
 
 from perdure._cli import audit, authoring, check, run
 from perdure._errors import PerdureError, WorkflowError
+from perdure._runner.blas import limit_blas_not_yet_loaded
 
 app = typer.Typer(
     help="From failure data to a system's reliability, on record. Start with: perdure init, perdure run.",
@@ -39,6 +40,7 @@ def _options(
 
 
 def main() -> None:
+    limit_blas_not_yet_loaded()  # its idle threads would slow the start
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(errors="backslashreplace")  # a narrow code page must not stop a run

@@ -1,6 +1,7 @@
 """Plugins from single Python files. Only the command line can ask for one, never a workflow."""
 
 import sys
+import threading
 import types
 from collections.abc import Iterable
 from pathlib import Path
@@ -10,7 +11,8 @@ from perdure._host.catalogue import Catalogue, Plugin
 from perdure._host.loading import installed_plugins, register
 from perdure_store import codec
 
-LOCAL_MODULE_PREFIX = "_perdure_local_"
+_LOADING = threading.Lock()
+_loaded: dict[str, tuple[types.ModuleType, bytes]] = {}
 
 
 def plugins_with(files: Iterable[Path]) -> Catalogue:
@@ -21,16 +23,31 @@ def plugins_with(files: Iterable[Path]) -> Catalogue:
             source = path.read_bytes()
         except OSError as error:
             raise PerdureError(f"--plugin {path}: {error.strerror}; give the path of a Python file") from None
-        plugin = Plugin(path.stem, path.name, "local", codec.digest(source))
-        if plugin in catalogue.plugins:
-            continue
-        module = types.ModuleType(f"{LOCAL_MODULE_PREFIX}{plugin.source[:16]}")
-        module.__file__ = str(path.absolute())
-        sys.modules[module.__name__] = module
-        try:
+        add_source(catalogue, path, source)
+    return catalogue
+
+
+def add_source(catalogue: Catalogue, path: Path, source: bytes) -> None:
+    plugin = Plugin(path.stem, path.name, "local", codec.digest(source))
+    try:
+        if plugin not in catalogue.plugins:
+            register(catalogue, _module(path, source, plugin.source), plugin)
+    except (Exception, SystemExit) as error:
+        raise PerdureError(f"--plugin {path} cannot be loaded: {type(error).__name__}: {error}") from error
+
+
+def local_source(plugin: Plugin) -> bytes | None:
+    return _loaded[plugin.source][1] if plugin.source in _loaded else None
+
+
+def _module(path: Path, source: bytes, digest: str) -> types.ModuleType:
+    """Named by its content, so that its classes are the same in every process that is sent the source."""
+    with _LOADING:
+        if digest not in _loaded:
+            module = types.ModuleType(f"_perdure_local_{digest[:16]}")
+            module.__file__ = str(path.absolute())
+            sys.modules[module.__name__] = module
             # The very bytes that were hashed are run, never cached bytecode.
             exec(compile(source, path, "exec"), vars(module))
-            register(catalogue, module, plugin)
-        except (Exception, SystemExit) as error:
-            raise PerdureError(f"--plugin {path} cannot be loaded: {type(error).__name__}: {error}") from error
-    return catalogue
+            _loaded[digest] = module, source
+        return _loaded[digest][0]

@@ -54,6 +54,11 @@ def execute(job: Job, run_chunks: Backend, worker: str, *needed: Outcome) -> Out
     return outcome
 
 
+def failed_outside(job: Job, error: str) -> Outcome:
+    """For a task that never came back from its worker."""
+    return Outcome(job.task.sweep, "failed", inputs=_as_written(job), error=error)
+
+
 def _compute(job: Job, upstream: Upstream, context: Context, outcome: Outcome) -> None:
     definition = job.setting.definition
     outcome.cache_key, outcome.key_parts = cache_key(job, upstream)

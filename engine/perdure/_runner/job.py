@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from dataclasses import asdict, dataclass, replace
 from typing import Any
 
+from perdure._host.catalogue import Plugin
 from perdure._host.source import source_digest
 from perdure._runner.environment import numerical_versions
 from perdure._runner.outcome import Outcome
@@ -23,6 +24,7 @@ class Setting:
     """What all the tasks of one step share."""
 
     definition: Definition
+    plugin: Plugin
     time_unit: str
     families: Mapping[str, type[Distribution]]
     provenance: Provenance | None
@@ -82,7 +84,7 @@ def make_jobs(plan: Plan, seed: int, run_id: str) -> dict[TaskId, Job]:
         if told:
             # Without the run's id: a reused report names the run that computed it.
             parts["provenance"] = _digest(asdict(replace(told, run_id="")))
-        setting = Setting(offer.definition, plan.time_unit, plan.catalogue.families, told, parts)
+        setting = Setting(offer.definition, offer.plugin, plan.time_unit, plan.catalogue.families, told, parts)
         jobs |= {task.id: Job(task, setting, task_stream(seed, name, task.sweep)) for task in step.tasks}
     return jobs
 

@@ -8,12 +8,15 @@ from dataclasses import replace
 from typing import Any
 
 from perdure._errors import StepError
+from perdure._runner.blas import single_threaded_blas
 from perdure._runner.execution import execute
 from perdure._runner.job import Job
 from perdure._runner.outcome import Outcome
 from perdure._runner.scheduling import OnDone
 from perdure._steps import chunking
 from perdure._workflow.plan import TaskId
+
+_TASKS_PER_WORKER = 64
 
 
 class ThreadScheduler:
@@ -43,7 +46,8 @@ class ThreadScheduler:
                 outcome.result = outcome.outputs = None
 
         last = [key for key in graph if key not in needed]
-        self._get(self._step_pool, graph, last, [(None, None, None, finished, None)])
+        with single_threaded_blas():
+            self._get(self._step_pool, graph, last, [(None, None, None, finished, None)])
 
     def close(self) -> None:
         """A step that is still running ends at its next chunk."""
@@ -61,7 +65,8 @@ class ThreadScheduler:
             return execute(job, self._run_chunks, threading.current_thread().name, *needed)
 
     def _run_chunks(self, job: chunking.Job) -> Any:
-        graph, root = replace(job, work=functools.partial(self._chunk, job.work)).graph("chunk")
+        job = replace(job, work=functools.partial(self._chunk, job.work))
+        graph, root = job.graph("chunk", _TASKS_PER_WORKER * self._workers, job.reduce, job.merge)
         self._places.release()
         try:
             return self._get(self._chunk_pool, graph, root, [])

@@ -4,9 +4,6 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
-# More chunks than this are run several to a task, which bounds the graph without changing the tree.
-MAX_TASKS = 2048
-
 
 @dataclass(frozen=True)
 class Job:
@@ -21,21 +18,27 @@ class Job:
         middle = _middle(start, stop)
         return self.merge(self.reduce(start, middle), self.reduce(middle, stop))
 
-    def graph(self, name: str) -> tuple[dict[Any, Any], Any]:
-        """The tree as a dask graph, and the key of its root."""
+    def graph(
+        self, name: str, most_tasks: int, reduce: Callable[[int, int], Any], merge: Callable[[Any, Any], Any]
+    ) -> tuple[dict[Any, Any], Any]:
+        """The tree as a dask graph, and the key of its root.
+
+        To stay near `most_tasks`, whole subtrees are given to `reduce`, which changes no result.
+        """
         from dask.task_spec import Task, TaskRef
 
         tasks: dict[Any, Any] = {}
-        largest_leaf = -(-self.count // MAX_TASKS)
+        largest_leaf = -(-self.count // most_tasks)
 
         def add(start: int, stop: int) -> Any:
-            key = (name, start, stop)
             if stop - start <= largest_leaf:
-                tasks[key] = Task(key, self.reduce, start, stop)
+                task = Task((name, start, stop), reduce, start, stop)
             else:
                 middle = _middle(start, stop)
-                tasks[key] = Task(key, self.merge, TaskRef(add(start, middle)), TaskRef(add(middle, stop)))
-            return key
+                halves = TaskRef(add(start, middle)), TaskRef(add(middle, stop))
+                task = Task((f"merge-{name}", start, stop), merge, *halves)
+            tasks[task.key] = task
+            return task.key
 
         return tasks, add(0, self.count)
 

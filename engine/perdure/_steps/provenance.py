@@ -27,3 +27,5 @@ class Provenance:
     """What each step uses, in running order."""
     needs: Mapping[str, tuple[str, ...]]
     """The steps that each step refers to."""
+    baseline: "Provenance | None" = None
+    """The run that this one is shown beside, in `perdure diff --html`."""

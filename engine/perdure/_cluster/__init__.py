@@ -1,0 +1,1 @@
+"""Runs a plan on dask.distributed: local processes, or an existing cluster."""

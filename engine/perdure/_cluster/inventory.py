@@ -1,0 +1,57 @@
+"""Makes sure that a worker would compute what this process would."""
+
+import functools
+from collections.abc import Iterable, Mapping
+
+from perdure._host.catalogue import Plugin
+from perdure._host.loading import installed_plugins
+from perdure._host.source import source_digest
+from perdure._runner.environment import numerical_versions
+from perdure._runner.job import Job
+from perdure._runner.outcome import Outcome
+from perdure._workflow.references import find
+
+# The version and a digest of the code, by what it is of.
+Inventory = Mapping[str, tuple[str, str]]
+
+
+@functools.cache
+def _libraries() -> dict[str, tuple[str, str]]:
+    found = {name: (version, "") for name, version in numerical_versions().items()}
+    found["python"] = (found["python"][0].rpartition(".")[0], "")
+    found["perdure"] = (found["perdure"][0], source_digest("perdure"))
+    return found
+
+
+def inventory(plugins: Iterable[Plugin]) -> Inventory:
+    return _libraries() | {f"the plugin '{plugin.name}'": (plugin.version, plugin.source) for plugin in plugins}
+
+
+def own_inventory() -> Inventory:
+    return inventory(installed_plugins().plugins)
+
+
+def plugins_needed(jobs: Iterable[Job], done: Iterable[Outcome]) -> set[Plugin]:
+    """Those of the steps, and those of any family that an input or a reused result names."""
+    plugins: set[Plugin] = set()
+    words: set[str] = set()
+    for job in jobs:
+        plugins.add(job.setting.plugin)
+        words.update(word for _, word in find(job.task.inputs, str))
+    outputs = [outcome.outputs or "" for outcome in done]
+    for name, offers in installed_plugins().families.offers.items():
+        if name in words or any(f'"family":"{name}"' in text for text in outputs):
+            plugins.update(plugin for _, plugin in offers)
+    return plugins
+
+
+def differences(wanted: Inventory, found: Inventory) -> list[str]:
+    said = []
+    for what, (version, source) in wanted.items():
+        if what not in found:
+            said.append(f"lacks {what}")
+        elif found[what][0] != version:
+            said.append(f"has {what} {found[what][0]}, not {version}")
+        elif found[what][1] != source:
+            said.append(f"has other code for {what} {version}")
+    return said

@@ -1,0 +1,143 @@
+"""What runs on a worker. Work arrives as bytes, so the scheduler needs none of the plugins."""
+
+import functools
+import pickle
+import time
+import uuid
+from collections.abc import Callable, Mapping, Sequence
+from contextlib import ExitStack
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any
+
+from distributed import get_client, get_worker, rejoin, secede
+from distributed.worker import thread_state  # type: ignore[attr-defined]
+
+from perdure._cluster.inventory import Inventory, differences, own_inventory
+from perdure._errors import PerdureError, StepError
+from perdure._host.catalogue import Catalogue
+from perdure._host.loading import installed_plugins
+from perdure._host.local import add_source
+from perdure._runner.blas import single_threaded_blas
+from perdure._runner.execution import execute
+from perdure._runner.job import Job
+from perdure._runner.outcome import Outcome
+from perdure._steps import chunking
+from perdure._steps.context import route_python_warnings
+from perdure._workflow.plan import TaskId
+
+BATCH_SECONDS = 0.2
+POLL_SECONDS = 0.2
+_TASKS_PER_THREAD = 8
+_FOR_LIFE = ExitStack()
+
+
+class UnfitWorkerError(PerdureError):
+    pass
+
+
+def unfit(worker: str, faults: Sequence[str]) -> UnfitWorkerError:
+    return UnfitWorkerError(
+        f"the worker {worker} {' and '.join(faults)}; give it the same packages as here, and restart it"
+    )
+
+
+@dataclass(frozen=True)
+class Terms:
+    """Sent with every piece of work, because a worker can join at any time."""
+
+    needs: Inventory
+    local_plugins: Mapping[str, bytes]
+    """The source of each `--plugin` file that is used, by its name."""
+    cluster_threads: int = 1
+
+    def accept(self) -> dict[str, Any]:
+        """Check and prepare this worker, and return the families that it can use."""
+        _prepare_process()
+        if faults := differences(self.needs, own_inventory()):
+            raise unfit(get_worker().address, faults)
+        local = Catalogue()  # apart from the worker's own, which serves other runs too
+        for name, source in self.local_plugins.items():
+            add_source(local, Path(name), source)
+        return {**installed_plugins().families, **local.families}
+
+
+@functools.cache
+def _prepare_process() -> None:
+    _FOR_LIFE.enter_context(single_threaded_blas())
+    route_python_warnings()
+
+
+def run_batch(terms: Terms, jobs: bytes, names: bytes, *parcels: bytes) -> bytes:
+    """Run jobs in turn until they, or the time for one batch, are used up.
+
+    `parcels` hold the outcomes and input files that they need, under `names`.
+    """
+    families = terms.accept()
+    packed = dict(zip(pickle.loads(names), parcels, strict=True))
+    unpack = functools.cache(lambda name: pickle.loads(packed[name]))
+    worker, deadline = get_worker(), time.monotonic() + 2 * BATCH_SECONDS
+    outcomes: dict[TaskId, Outcome] = {}
+    for bare, file_names in pickle.loads(jobs):
+        task = replace(bare.task, files=tuple(map(unpack, file_names)))
+        job = Job(task, replace(bare.setting, families=families), bare.stream)
+        run_chunks = functools.partial(_run_chunks, terms)
+        outcomes[task.id] = execute(job, run_chunks, worker.address, *map(unpack, task.needs))
+        if time.monotonic() > deadline:
+            break
+    return pickle.dumps(outcomes, pickle.HIGHEST_PROTOCOL)
+
+
+def _is_unwanted() -> bool:
+    """Dask cannot stop a running task, but it does mark one that nobody waits for any more."""
+    state = get_worker().state.tasks.get(thread_state.key)
+    return state is None or state.state == "cancelled"
+
+
+def _run_chunks(terms: Terms, job: chunking.Job) -> Any:
+    if job.count == 1:
+        return job.work(0)
+    packed = pickle.dumps(job, pickle.HIGHEST_PROTOCOL)
+    graph, root = job.graph(
+        f"chunk-{uuid.uuid4().hex}",
+        most_tasks=_TASKS_PER_THREAD * terms.cluster_threads,
+        reduce=functools.partial(_reduce, terms, packed),
+        merge=functools.partial(_merge, terms, pickle.dumps(job.merge)),
+    )
+    # Chunks go before steps that have not started, which keeps few steps waiting at once.
+    future = get_client().get(graph, root, sync=False, priority=1)
+    secede()
+    try:
+        return pickle.loads(_await(future))
+    finally:
+        future.cancel()
+        rejoin()
+
+
+def _await(future: Any) -> bytes:
+    while not _is_unwanted():
+        try:
+            packed: bytes = future.result(timeout=POLL_SECONDS)
+        except TimeoutError:
+            if future.done() and future.status == "error":
+                raise
+        else:
+            return packed
+    raise StepError("the run was stopped")
+
+
+def _reduce(terms: Terms, packed: bytes, start: int, stop: int) -> bytes:
+    terms.accept()
+    job = pickle.loads(packed)
+    return pickle.dumps(replace(job, work=functools.partial(_chunk, job.work)).reduce(start, stop))
+
+
+def _chunk(work: Callable[[int], Any], index: int) -> Any:
+    if _is_unwanted():
+        raise StepError("the run was stopped")
+    return work(index)
+
+
+def _merge(terms: Terms, merge: bytes, first: bytes, second: bytes) -> bytes:
+    terms.accept()
+    return pickle.dumps(pickle.loads(merge)(pickle.loads(first), pickle.loads(second)))
