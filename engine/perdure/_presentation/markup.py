@@ -11,7 +11,7 @@ from perdure._values.views import Plot, Table, View
 
 # Control codes, which XML forbids; lone surrogates; and marks that reorder the text around them.
 _UNPRINTABLE = re.compile("[\x00-\x08\x0b-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff\u202a-\u202e\u2066-\u2069]")
-_NUMERIC = re.compile(r"[-−\[]?(\d|inf|nan|–$)[\d.,e+\-−\[\] infa–%]*")
+_NUMERIC = re.compile(r"[-−\[≤≥ ]*(\d|inf|nan|–$)[\d.,e+\-−\[\] infa–%]*")
 _MOST_ACROSS = 110
 
 
@@ -19,33 +19,33 @@ def printable(text: str) -> str:
     return _UNPRINTABLE.sub(lambda found: ascii(found[0])[1:-1], text)
 
 
-def _escape(text: Any) -> str:
+def escape(text: Any) -> str:
     return html.escape(printable(str(text)))
 
 
 def views_html(views: Iterable[View]) -> str:
-    return "\n".join(f"<p>{_escape(view)}</p>" if isinstance(view, str) else view._repr_html_() for view in views)
+    return "\n".join(f"<p>{escape(view)}</p>" if isinstance(view, str) else view._repr_html_() for view in views)
 
 
 def table_html(table: Table) -> str:
-    headings = [_escape(heading) for heading in table.columns]
+    headings = [escape(heading) for heading in table.columns]
     columns = [[format_value(cell) for cell in column] for column in table.columns.values()]
     if len({len(column) for column in columns}) > 1:
         raise ValueError(f"the columns of the table '{table.title}' differ in length")
     kinds = [' class="number"' if all(map(_NUMERIC.fullmatch, column)) else "" for column in columns]
-    cells = [[f"<td{kind}>{_escape(c)}</td>" for c in column] for kind, column in zip(kinds, columns, strict=True)]
+    cells = [[f"<td{kind}>{escape(c)}</td>" for c in column] for kind, column in zip(kinds, columns, strict=True)]
     if (
         row_count(table) == 1
         and sum(max(len(h), len(c[0])) + 3 for h, c in zip(headings, columns, strict=True)) > _MOST_ACROSS
     ):
         pairs = zip(headings, columns, strict=True)
-        head, rows = "", [f'<th scope="row">{heading}</th><td>{_escape(cell)}</td>' for heading, (cell,) in pairs]
+        head, rows = "", [f'<th scope="row">{heading}</th><td>{escape(cell)}</td>' for heading, (cell,) in pairs]
     else:
         titles = "".join(f"<th{kind}>{heading}</th>" for kind, heading in zip(kinds, headings, strict=True))
         head, rows = f"<thead><tr>{titles}</tr></thead>", ["".join(row) for row in zip(*cells, strict=True)]
     body = "\n".join(f"<tr>{row}</tr>" for row in rows)
-    caption = f"<caption>{_escape(table.title)}</caption>" if table.title else ""
-    note = f'<p class="note">{_escape(table.note)}</p>' if table.note else ""
+    caption = f"<caption>{escape(table.title)}</caption>" if table.title else ""
+    note = f'<p class="note">{escape(table.note)}</p>' if table.note else ""
     return f'<div class="table"><table>{caption}{head}<tbody>\n{body}\n</tbody></table>{note}</div>'
 
 
@@ -54,8 +54,8 @@ def plot_html(plot: Plot) -> str:
     # Several images share a page, so each drops its generic ids and keeps its style to itself.
     svg = re.sub(r'<g id="[^"]*"', "<g", svg[svg.index("<svg") :])
     svg = re.sub(r"<style.*?</style>", "", svg, count=1, flags=re.DOTALL)
-    said = _escape(f"{plot.title}: {plot.y.label} against {plot.x.label}")
+    said = escape(f"{plot.title}: {plot.y.label} against {plot.x.label}")
     opening = re.match(r'<svg[^>]*?( width="[^"]*" height="[^"]*" viewBox="[^"]*")[^>]*>', svg)
     assert opening
     svg = f'<svg{opening[1]} role="img" aria-label="{said}" stroke-linejoin="round">{svg[opening.end() :]}'
-    return f"<figure><figcaption>{_escape(plot.title)}</figcaption>{' '.join(svg.split())}</figure>"
+    return f"<figure><figcaption>{escape(plot.title)}</figcaption>{' '.join(svg.split())}</figure>"

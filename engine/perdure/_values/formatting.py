@@ -33,10 +33,16 @@ def format_sweep(sweep: Mapping[str, Any]) -> str:
 
 def sweep_text(value: Any) -> str:
     """With enough digits to tell neighbouring points apart."""
-    return f"{value:.12g}" if isinstance(value, float) else format_value(value)
+    if isinstance(value, list | tuple):
+        return f"[{', '.join(map(sweep_text, value))}]"
+    if isinstance(value, Mapping):
+        return "{" + ", ".join(f"{key}: {sweep_text(item)}" for key, item in value.items()) + "}"
+    return repr(float(value)).removesuffix(".0") if isinstance(value, float) else format_value(value)
 
 
 def _number(value: float) -> str:
+    if -1 < value < -0.999:
+        return f"-{_number(-value)}"
     if 0.999 < value < 1:
         # Four digits of the distance from 1, which is the figure that matters.
         decimals = 3 - math.floor(math.log10(1 - value))

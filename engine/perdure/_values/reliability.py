@@ -7,7 +7,9 @@ import numpy as np
 
 from perdure._values.arrays import Array
 from perdure._values.distribution import Distribution
+from perdure._values.formatting import format_value
 from perdure._values.result import Result
+from perdure._values.trends import is_geometric
 from perdure._values.views import Axis, Plot, Series, Table, View
 
 # Below this, 1 - Q has too many nines to read, and soon rounds to 1.
@@ -53,23 +55,30 @@ class Reliability(Result):
 
     def _table(self, time_unit: str) -> Table:
         columns: dict[str, Any] = {} if self.times is None else {f"time ({time_unit})": self.times}
-        columns["reliability"] = [
-            f"1 − {failing:.6g}" if 0 < failing < _MANY_NINES else surviving
-            for surviving, failing in zip(self.reliability, self.unreliability, strict=True)
-        ]
+        columns["reliability"] = list(map(_surviving, self.reliability, self.unreliability))
         columns["unreliability"] = self.unreliability
         if self.standard_error is not None:
             columns["standard error"] = self.standard_error
+        note = ""
         if self.unreliability_lower is not None and self.unreliability_upper is not None:
+            note = "The interval is that of the unreliability, and covers simulation error only."
+            # Where a simulation saw no failure, all that it knows is a bound.
+            if (unseen := np.flatnonzero((self.unreliability == 0) & (self.unreliability_upper > 0))).size:
+                columns["unreliability"] = list(self.unreliability)
+            for row in unseen:
+                bound = self.unreliability_upper[row]
+                columns["reliability"][row] = f"≥ {format_value(_surviving(1 - bound, bound))}"
+                columns["unreliability"][row] = f"≤ {format_value(bound)}"
             heading = f"{100 * self.confidence:g} % interval" if self.confidence else "interval"
             columns[heading] = list(zip(self.unreliability_lower, self.unreliability_upper, strict=True))
-        return Table("Reliability", columns)
+        return Table("Reliability", columns, note)
 
     def _plots(self, time_unit: str) -> list[View]:
         if self.times is None or self.times.size < 2:
             return []
         order = np.argsort(self.times)
-        times, axis = self.times[order], Axis(f"time ({time_unit})")
+        times = self.times[order]
+        axis = Axis(f"time ({time_unit})", "log" if is_geometric(times) else "linear")
         low, high = (
             None if bound is None else bound[order] for bound in (self.unreliability_lower, self.unreliability_upper)
         )
@@ -80,7 +89,14 @@ class Reliability(Result):
             upper=None if low is None else 1 - low,
         )
         failing = Series(times, self.unreliability[order], lower=low, upper=high)
-        return [
-            Plot("Reliability", axis, Axis("reliability"), [surviving]),
-            Plot("Unreliability", axis, Axis("unreliability", "log"), [failing]),
+        note = "" if low is None else "The band covers simulation error only."
+        plots: list[View] = [
+            Plot("Reliability", axis, Axis("reliability"), [surviving], note),
+            Plot("Unreliability", axis, Axis("unreliability", "log"), [failing], note),
         ]
+        # A reliability that has rounded to 1 throughout would be drawn as perfect.
+        return plots[1:] if 0 < np.nan_to_num(self.unreliability).max() < 1e-14 else plots
+
+
+def _surviving(reliability: float, unreliability: float) -> float | str:
+    return f"1 − {unreliability:.6g}" if 0 < unreliability < _MANY_NINES else reliability

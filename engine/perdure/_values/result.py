@@ -4,13 +4,18 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
+from pydantic import PrivateAttr
 
 from perdure._values.base import Value, to_plain
+from perdure._values.scope import current_scope
 from perdure._values.views import Table, View
 
 
 class Result(Value):
     """Base of a step's result. Each field is an output that other steps can refer to."""
+
+    # A notebook asks for a view without saying in what unit the result was computed.
+    _made_in: str = PrivateAttr(default_factory=lambda: current_scope().time_unit)
 
     def describe(self, time_unit: str) -> Sequence[View]:
         """Sentences, tables and plots that present this result, the answer first.
@@ -20,13 +25,18 @@ class Result(Value):
         """
         return describe_outputs(self._plain(), time_unit)
 
+    def _repr_html_(self) -> str:
+        from perdure._presentation.notebook import result_html
 
-def describe(value: object, time_unit: str) -> Sequence[View]:
+        return result_html(self, self._made_in)
+
+
+def describe(value: object, time_unit: str, name: str = "value") -> Sequence[View]:
     """Of a result, or of any one output."""
     if isinstance(value, Result):
         return value.describe(time_unit)
     plain = to_plain(value)
-    return describe_outputs(plain if isinstance(plain, dict) else {"value": plain}, time_unit)
+    return describe_outputs(plain if isinstance(plain, dict) else {name: plain}, time_unit)
 
 
 def describe_outputs(outputs: Mapping[str, Any], time_unit: str) -> list[View]:

@@ -27,6 +27,12 @@ class Point(Generic[T_co]):
     warnings: tuple[str, ...] = ()
     """From this point and all that it was computed from, each led by its step's name."""
 
+    @property
+    def outputs(self) -> dict[str, Any]:
+        """The value as dicts, lists, arrays, numbers and text. One without names of its own is called `value`."""
+        plain = to_plain(self.value)
+        return plain if isinstance(plain, dict) else {"value": plain}
+
 
 @dataclass(frozen=True)
 class Swept(Generic[T_co]):
@@ -38,6 +44,13 @@ class Swept(Generic[T_co]):
     step: str
     uses: str
     points: tuple[Point[T_co], ...]
+    output: str = ""
+    """The part of the result that was referred to, such as `shape` for `$fit.shape`; empty for the whole."""
+
+    @property
+    def name(self) -> str:
+        """The reference without its `$`."""
+        return f"{self.step}.{self.output}" if self.output else self.step
 
     def describe(self, time_unit: str, rows: int | None = None) -> list[View]:
         """The points' descriptions as one: tables stacked, plots overlaid, single numbers plotted along the sweep.
@@ -45,7 +58,8 @@ class Swept(Generic[T_co]):
         A large sweep is thinned, and so is a table of more than `rows` rows; a note on each view says so.
         """
         picked = coarser_grid([point.sweep for point in self.points], max(_MOST_DESCRIBED, rows or 0))
-        described = [(self.points[index].sweep, describe(self.points[index].value, time_unit)) for index in picked]
+        points = [self.points[index] for index in picked]
+        described = [(point.sweep, describe(point.value, time_unit, self.output or "value")) for point in points]
         if not described:
             return []
         total = len(self.points)

@@ -46,7 +46,7 @@ def trend_plots(points: Sequence[tuple[Sweep, Sequence[View]]], time_unit: str, 
             swept_series(Series(x[at], y[at], lower=_part(low, at), upper=_part(high, at)), others)
             for others, at in curves
         ]
-        axes = Axis(label, "log" if _is_geometric(x) else "linear"), Axis(heading, _scale(y))
+        axes = Axis(label, "log" if is_geometric(x) else "linear"), Axis(heading, _scale(y))
         plots.append(Plot(f"{heading[:1].upper()}{heading[1:]} against {name}", *axes, series, note))
     return plots[:_MOST_PLOTS]
 
@@ -114,9 +114,10 @@ def _part(bound: Any, members: list[int]) -> Any:
     return None if bound is None else bound[members]
 
 
-def _is_geometric(x: np.ndarray) -> bool:
+def is_geometric(x: np.ndarray) -> bool:
+    """Whether these values are better spread on a log axis."""
     values = np.unique(x[np.isfinite(x)])
-    return bool(values.size and values[0] > 0 and values[-1] >= 50 * values[0] and np.median(values) < values[-1] / 4)
+    return bool(values.size and values[0] > 0 and values[-1] / 50 >= values[0] and np.median(values) < values[-1] / 4)
 
 
 def _scale(y: np.ndarray) -> Any:

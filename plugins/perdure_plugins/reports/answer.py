@@ -9,7 +9,8 @@ import numpy as np
 
 import perdure
 
-_MOST_POINTS = 16
+_MOST_ROWS = 24
+_ALWAYS_LISTED = 4
 _MOST_CURVES = 16
 _MOST_LEAD_ROWS = 8
 
@@ -21,18 +22,18 @@ def is_model(step: perdure.Swept[Any]) -> bool:
     return bool(step.points) and all(isinstance(point.value, perdure.Reliability) for point in step.points)
 
 
-def model_views(models: Results, mission: float | None, time_unit: str) -> list[perdure.View]:
-    """One table of all the models, and their curves on one pair of axes."""
+def model_table(models: Results, mission: float | None, time_unit: str) -> perdure.Table:
     rows: list[dict[str, Any]] = []
     notes: list[str] = []
+    crowded = sum(len(step.points) for step in models) > _MOST_ROWS
     for step in models:
         points = list(step.points)
-        if len(points) > _MOST_POINTS:
+        if crowded and len(points) > _ALWAYS_LISTED:
             known = [point for point in points if not math.isnan(_unreliability(point, mission))] or points
             points = [pick(known, key=lambda point: _unreliability(point, mission)) for pick in (max, min)]
-            notes.append(f"For {step.step}, the least and the most reliable of its {len(step.points):,} points.")
+            notes.append(f"For {step.name}, the least and the most reliable of its {len(step.points):,} points.")
         rows += [
-            {"step": step.step, "at": sweep_label(point.sweep), **_row(point.value, mission, time_unit)}
+            {"step": step.name, "at": sweep_label(point.sweep), **_row(point.value, mission, time_unit)}
             for point in points
         ]
     # The method comes last even when a later row brings more columns.
@@ -44,7 +45,7 @@ def model_views(models: Results, mission: float | None, time_unit: str) -> list[
         row.keys() <= {"step", "at", f"time ({time_unit})", "reliability", "unreliability", "method"} for row in rows
     ):
         notes.append("A figure without an interval takes its inputs as exact.")
-    return [perdure.Table("", columns, " ".join(notes)), *_together(models, time_unit)]
+    return perdure.Table("", columns, " ".join(notes))
 
 
 def lead(views: Sequence[perdure.View], *, tables: bool) -> Iterator[str | perdure.Table]:
@@ -59,8 +60,16 @@ def row_count(table: perdure.Table) -> int:
 
 
 def sweep_label(sweep: Mapping[str, Any]) -> str:
-    texts = (f"{value:.12g}" if isinstance(value, float) else perdure.format_value(value) for value in sweep.values())
-    return ", ".join(f"{name} = {text}" for name, text in zip(sweep, texts, strict=True))
+    return ", ".join(f"{name} = {exact_text(value)}" for name, value in sweep.items())
+
+
+def exact_text(value: Any) -> str:
+    """A value that the user wrote, which unlike a result must not be rounded."""
+    if isinstance(value, list | tuple):
+        return f"[{', '.join(map(exact_text, value))}]"
+    if isinstance(value, Mapping):
+        return "{" + ", ".join(f"{key}: {exact_text(item)}" for key, item in value.items()) + "}"
+    return repr(float(value)).removesuffix(".0") if isinstance(value, float) else perdure.format_value(value)
 
 
 def has_time(result: perdure.Reliability, time: float) -> bool:
@@ -95,10 +104,10 @@ def _row(result: perdure.Reliability, mission: float | None, time_unit: str) -> 
     return {heading: column[index] for heading, column in table.columns.items()} | {"method": result.method}
 
 
-def _together(models: Results, time_unit: str) -> list[perdure.View]:
+def model_plots(models: Results, time_unit: str) -> list[perdure.View]:
     """Several steps' curves, overlaid as if the step were one more swept value."""
     points = [
-        replace(point, sweep={"step": step.step, **point.sweep}, value=_base(point.value))
+        replace(point, sweep={"step": step.name, **point.sweep}, value=_base(point.value))
         for step in models
         for point in step.points[: _MOST_CURVES + 1]
         if point.value.times is not None and point.value.times.size > 1

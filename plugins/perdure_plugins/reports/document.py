@@ -30,32 +30,70 @@ class ReportInputs(perdure.Inputs):
 class Section:
     step: str
     uses: str
+    description: str
     views: Sequence[perdure.View]
 
 
 @dataclass(frozen=True)
 class Document:
     title: str
+    description: str
     answer: Sequence[perdure.View]
     warnings: Sequence[str]
+    comparison: Sequence[perdure.View]
+    """All the models on one pair of axes."""
     sections: Sequence[Section]
 
 
 def compose(inputs: ReportInputs, context: perdure.Context) -> Document:
-    described = [step.describe(context.time_unit, inputs.rows) for step in inputs.results]
-    models = [step for step in inputs.results if answer.is_model(step)]
-    opening = answer.model_views(models, _mission(inputs, models, context), context.time_unit) if models else []
-    for step, views in zip(inputs.results, described, strict=True):
+    results, described = zip(*(_described(step, inputs.rows, context) for step in inputs.results), strict=True)
+    models = [step for step in results if answer.is_model(step)]
+    opening: list[perdure.View] = []
+    if models:
+        opening.append(answer.model_table(models, _mission(inputs, models, context), context.time_unit))
+    for step, views in zip(results, described, strict=True):
         if not answer.is_model(step) and (len(step.points) == 1 or not models):
             for view in answer.lead(views, tables=not models):
-                named = f"{step.step}: {view if isinstance(view, str) else view.title}"
+                named = f"{step.name}: {view if isinstance(view, str) else view.title}"
                 opening.append(named if isinstance(view, str) else replace(view, title=named))
+    written = _workflow_if_described(context.provenance.workflow)
     sections = [
-        Section(step.step, step.uses, _long_tables_last(views))
-        for step, views in zip(inputs.results, described, strict=True)
+        Section(step.name, step.uses, _description(written.get("steps", {}).get(step.step)), _long_tables_last(views))
+        for step, views in zip(results, described, strict=True)
     ]
     warnings = [*context.warnings, *_warnings(inputs.results)]
-    return Document(inputs.title or context.provenance.name, opening, warnings, sections)
+    comparison = answer.model_plots(models, context.time_unit)
+    return Document(
+        inputs.title or context.provenance.name, _description(written), opening, warnings, comparison, sections
+    )
+
+
+def _described(
+    step: perdure.Swept[Any], rows: int, context: perdure.Context
+) -> tuple[perdure.Swept[Any], Sequence[perdure.View]]:
+    """A fault in one plugin's description must not cost the user the whole report."""
+    try:
+        return step, step.describe(context.time_unit, rows)
+    except Exception as error:
+        context.warn(f"'{step.uses}' could not describe '{step.name}' ({error!r}), so its plain outputs are shown")
+        step = replace(step, points=tuple(replace(point, value=point.outputs) for point in step.points))
+        return step, step.describe(context.time_unit, rows)
+
+
+def _workflow_if_described(text: str) -> dict[str, Any]:
+    if "description" not in text:
+        return {}
+    from ruamel.yaml import YAML
+    from ruamel.yaml.error import YAMLError
+
+    try:
+        return dict(YAML(typ="safe", pure=True).load(text))
+    except (YAMLError, ValueError):
+        return {}
+
+
+def _description(part: Any) -> str:
+    return str(part.get("description") or "") if isinstance(part, dict) else ""
 
 
 def _mission(inputs: ReportInputs, models: answer.Results, context: perdure.Context) -> float | None:
@@ -69,7 +107,7 @@ def _mission(inputs: ReportInputs, models: answer.Results, context: perdure.Cont
     for step in models:
         if not all(answer.has_time(point.value, inputs.mission) for point in step.points):
             context.warn(
-                f"the mission time {inputs.mission:g} {context.time_unit} is not among the times of '{step.step}', "
+                f"the mission time {inputs.mission:g} {context.time_unit} is not among the times of '{step.name}', "
                 "so its answer is given at another time; add it to that step's times"
             )
     return inputs.mission
@@ -107,17 +145,3 @@ def _warnings(results: answer.Results) -> list[str]:
     kept = set(sorted(found, key=turn.__getitem__)[:_MOST_WARNINGS])
     left_out = [f"{len(found) - len(kept):,} more warnings are in the record: perdure show --json lists them all."]
     return [said for warning, said in found.items() if warning in kept] + left_out * (len(found) > len(kept))
-
-
-def provenance_tables(run: Any, time_unit: str) -> list[perdure.Table]:
-    facts = {"run": run.run_id, "seed": str(run.seed), "time unit": time_unit}
-    facts |= {
-        f"param {name}": answer.sweep_label({"": value}).removeprefix(" = ")[:400]
-        + " (from --set)" * (name in run.overrides)
-        for name, value in run.params.items()
-    }
-    facts["versions"] = ", ".join(f"{name} {version}" for name, version in run.versions.items())
-    tables = [perdure.Table("Run", {"what": list(facts), "value": list(facts.values())})]
-    if run.files:
-        tables.append(perdure.Table("Data", {"file": list(run.files), "SHA-256": list(run.files.values())}))
-    return tables

@@ -7,7 +7,8 @@ from typing import Any
 
 import perdure
 from perdure_plugins.reports import graph
-from perdure_plugins.reports.document import ReportInputs, compose, provenance_tables
+from perdure_plugins.reports.document import ReportInputs, compose
+from perdure_plugins.reports.provenance import baseline_of, provenance_tables
 
 
 @perdure.step("html-report")
@@ -21,6 +22,7 @@ def html_report(inputs: ReportInputs, context: perdure.Context) -> perdure.Files
     page = _template().render(
         document=compose(inputs, context),
         run=run,
+        baseline=baseline_of(run),
         facts=provenance_tables(run, context.time_unit),
         graph=graph.lay_out(run.uses, run.needs) if len(run.uses) <= graph.MOST_STEPS else None,
     )
@@ -39,7 +41,6 @@ def _template() -> Any:
         lstrip_blocks=True,
     )
     environment.filters["runs_of_a_kind"] = _runs_of_a_kind
-    environment.tests["plot"] = lambda view: isinstance(view, perdure.Plot)
     return environment.get_template("report.html")
 
 

@@ -1,0 +1,141 @@
+"""`perdure report`, and the page of `perdure diff --html`. Both call a report step on stored results."""
+
+import sys
+from collections.abc import Mapping, Sequence
+from contextlib import redirect_stdout
+from dataclasses import replace
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from perdure._cli.options import AsJson, PluginFiles, RunReference, Store
+from perdure._errors import PerdureError, suggest
+
+if TYPE_CHECKING:
+    from perdure._record.run import Run
+    from perdure._steps.provenance import Provenance
+    from perdure._values.files import Files
+    from perdure._values.swept import Swept
+
+_FORMATS: dict[str, tuple[str, dict[str, str]]] = {
+    "html": ("html-report", {}),
+    "markdown": ("markdown-report", {}),
+    **{kind: ("table-export", {"format": kind}) for kind in ("csv", "xlsx", "json")},
+}
+_FORMAT_HELP = f"Make a new report of all results: {', '.join(_FORMATS)}, or the name of a plugin's report step."
+
+
+def report(
+    run: RunReference = "last",
+    kind: Annotated[str | None, typer.Option("--format", metavar="FORMAT", help=_FORMAT_HELP)] = None,
+    out: Annotated[Path | None, typer.Option(metavar="DIR", help="Default: results/<name>.")] = None,
+    plugin_files: PluginFiles = None,
+    store: Store = None,
+    as_json: AsJson = False,
+) -> None:
+    """Write a past run's reports again, or make a new one. Nothing is computed."""
+    from perdure._cli.output import print_json, print_line
+    from perdure._host.local import plugins_with
+    from perdure._presentation.recorded import results_of
+    from perdure._record.opening import open_run
+    from perdure._runner.out_folder import OutFolder, default_out
+    from perdure._workflow.plan import Task
+
+    record = open_run(run, store=store)
+    workflow = Path(record._row.workflow_path)
+    inputs = [workflow, *(workflow.parent / name for name in record._files())]
+    folder = OutFolder(out or default_out(record.name), inputs)
+    with redirect_stdout(sys.stderr):
+        plugins_with(plugin_files or ())
+        reports = [] if kind else _recorded_reports(record)
+        if not reports:
+            results, missing = results_of(record)
+            files = _render(kind or "html", record, record._provenance("report"), {"results": results}, missing)
+            reports = [("report", 0, {}, files)]
+    for step, point, sweep, files in reports:
+        folder.write(Task(step, point, sweep, {}, (), ()), files)
+    if as_json:
+        print_json({"run": record.id, "files": list(map(str, folder.written))})
+        return
+    for path in folder.written:
+        print_line(f"Wrote {path}")
+
+
+def _recorded_reports(run: "Run") -> list[tuple[str, int, dict[str, Any], "Files"]]:
+    """The very files that the run wrote, which need no plugin; none if the store no longer has them all."""
+    from perdure._values.files import Files
+
+    try:
+        return [
+            (step.name, point._row.point, point.sweep, Files.model_validate(point._stored_outputs()))
+            for step in run.steps.values()
+            for point in step.points
+            if point._row.result_type == Files.__name__
+        ]
+    except (PerdureError, ValueError):
+        return []
+
+
+def write_overlay(first: "Run", second: "Run", file: Path) -> None:
+    """One HTML page with both runs' tables stacked and their plots overlaid."""
+    from perdure._presentation.recorded import Comparison, results_of
+
+    if first.time_unit != second.time_unit:
+        raise PerdureError(
+            f"the runs count time in {first.time_unit} and in {second.time_unit}, so their plots cannot share "
+            "an axis; run one again with the other's time_unit"
+        )
+    merged: dict[str, Swept[Any]] = {}
+    notes: list[str] = []
+    with redirect_stdout(sys.stderr):
+        for letter, run in zip("AB", (first, second), strict=True):
+            results, missing = results_of(run)
+            notes += [f"run {letter}: {note}" for note in missing]
+            for step in results:
+                points = tuple(replace(at, sweep={_free("run", at.sweep): letter, **at.sweep}) for at in step.points)
+                earlier = merged.get(step.step, replace(step, points=()))
+                uses = " and ".join(dict.fromkeys((earlier.uses, step.uses)))
+                merged[step.step] = replace(step, uses=uses, points=earlier.points + points)
+        provenance = Comparison(**vars(second._provenance("report")), baseline=first._provenance("report"))
+        title = " against ".join(dict.fromkeys((first.name, second.name))) + ": runs A and B"
+        files = _render("html", second, provenance, {"results": list(merged.values()), "title": title}, notes)
+    try:
+        file.parent.mkdir(parents=True, exist_ok=True)
+        file.write_bytes(files.files["report.html"])
+    except OSError as error:
+        raise PerdureError(f"cannot write {file}: {error.strerror}; give --html another path") from None
+
+
+def _free(name: str, taken: Mapping[str, Any]) -> str:
+    return f"recorded {name}" if name in taken else name
+
+
+def _render(kind: str, run: "Run", provenance: "Provenance", given: dict[str, Any], notes: Sequence[str]) -> "Files":
+    from perdure._host.loading import installed_plugins
+    from perdure._steps.context import Context
+    from perdure._values.files import Files
+    from perdure._values.scope import Scope
+    from perdure._workflow.validation import validate
+
+    catalogue = installed_plugins()
+    known = [name for name, offers in catalogue.steps.items() if any(offer.kind == "report" for offer in offers)]
+    if kind not in _FORMATS and kind.rpartition(":")[2] not in known:
+        raise PerdureError(f"there is no report format '{kind}'. {suggest(kind, [*_FORMATS, *known])}")
+    if not given["results"]:
+        raise PerdureError(f"run {run.id} has no results to report; `perdure show {run.id}` says why")
+    uses, options = _FORMATS.get(kind, (kind, {}))
+    definition = catalogue.step(f"perdure-reports:{uses}" if kind in _FORMATS else uses).definition
+    context = Context(run.seed, time_unit=run.time_unit)
+    context._provenance = provenance
+    for note in notes:
+        context.warn(note)
+    with Scope(run.time_unit, catalogue.families).entered():
+        inputs, mistakes = validate(definition.inputs, given | options, catalogue.families)
+        if inputs is None:
+            wrong = "; ".join(f"{'.'.join(map(str, place))}: {message}" for place, message in mistakes)
+            raise PerdureError(f"'{uses}' cannot work from results alone ({wrong}); use it in a workflow")
+        files = definition.function(inputs, context) if definition.takes_context else definition.function(inputs)
+    if not isinstance(files, Files):
+        raise PerdureError(f"'{uses}' writes no files; choose another --format")
+    return files

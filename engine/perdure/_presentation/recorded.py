@@ -1,0 +1,79 @@
+"""A stored run's results in the form that a report step takes."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+from perdure._errors import PerdureError
+from perdure._record.run import Run
+from perdure._record.task import StepRecord, TaskRecord
+from perdure._steps.provenance import Provenance
+from perdure._values.files import Files
+from perdure._values.formatting import format_sweep
+from perdure._values.swept import Point, Swept
+from perdure_store import codec
+
+
+@dataclass(frozen=True)
+class Comparison(Provenance):
+    """Of a run that is shown beside an earlier one."""
+
+    baseline: Provenance
+
+
+def results_of(run: Run, only: str | None = None) -> tuple[list[Swept[Any]], list[str]]:
+    """Each step's points that succeeded, other than reports; and what a reader must know is missing."""
+    doubts = _Doubts(run)
+    results, missing = [], list(run.warnings)
+    for step in [run[only]] if only else run.steps.values():
+        done = [point for point in step.points if point.status == "succeeded"]
+        values = [_value(step, point, missing) for point in done]
+        if not only and any(isinstance(value, Files) for value in values):
+            continue
+        if step.status != "succeeded":
+            cause = next((f": {point.error}" for point in step.points if point.error), "")
+            part = f" at {step._row.task_count - len(done):,} of its points" if done else ""
+            missing.append(f"step '{step.name}' has no result{part} ({step.status}){cause}")
+        if done:
+            points = (Point(at.sweep, value, doubts.of(step, at.sweep)) for at, value in zip(done, values, strict=True))
+            results.append(Swept(step.name, step.uses, tuple(points)))
+    return results, list(dict.fromkeys(missing))
+
+
+def _value(step: StepRecord, point: TaskRecord, missing: list[str]) -> Any:
+    try:
+        return point.result
+    except PerdureError as error:
+        if point._row.result_type == Files.__name__:
+            return Files(files={})
+        missing.append(f"step '{step.name}' is shown as plain outputs: {error}")
+        return point._stored_outputs()
+
+
+class _Doubts:
+    """The record keeps each task's own warnings; a report also shows those of all that it was made from."""
+
+    def __init__(self, run: Run) -> None:
+        self._run = run
+        self._behind: dict[str, list[str]] = {}
+        for name, step in run.steps.items():
+            earlier = [found for need in codec.decode(step._row.needs) for found in self._behind.get(need, ())]
+            self._behind[name] = list(dict.fromkeys([*earlier, name]))
+        self._indices: dict[tuple[str, tuple[str, ...]], dict[str, dict[str, None]]] = {}
+
+    def of(self, step: StepRecord, sweep: Mapping[str, Any]) -> tuple[str, ...]:
+        said: dict[str, None] = {}
+        for name in self._behind[step.name]:
+            points = self._run[name].points
+            shared = tuple(key for key in (points[0].sweep if points else ()) if key in sweep)
+            said |= self._index(name, shared).get(format_sweep({key: sweep[key] for key in shared}), {})
+        return tuple(said)
+
+    def _index(self, name: str, shared: tuple[str, ...]) -> dict[str, dict[str, None]]:
+        if (name, shared) not in self._indices:
+            index = self._indices[name, shared] = {}
+            for point in self._run[name].points:
+                for warning in point.warnings:
+                    place = format_sweep({key: point.sweep[key] for key in shared})
+                    index.setdefault(place, {})[f"{name}: {warning}"] = None
+        return self._indices[name, shared]
