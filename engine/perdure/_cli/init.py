@@ -20,32 +20,39 @@ def examples() -> dict[str, Path]:
 
 
 def init(
-    example: Annotated[str, typer.Argument(metavar="[EXAMPLE]", help="Which to copy.")] = DEFAULT_EXAMPLE,
+    example: Annotated[str, typer.Argument(metavar="[EXAMPLE]", help="Which to copy, or 'plugin'.")] = DEFAULT_EXAMPLE,
     folder: Annotated[Path, typer.Argument(metavar="[DIR]", help="Where to put it.")] = Path(),
     list_all: Annotated[bool, typer.Option("--list", help="List the examples.")] = False,
     as_json: AsJson = False,
 ) -> None:
-    """Copy an example workflow and its data to work from."""
+    """Copy an example workflow and its data to work from, or start a plugin with `init plugin DIR`."""
     from perdure._cli.output import print_json, print_line
 
     known = examples()
     if list_all:
         _list_examples(known, as_json)
         return
-    if example not in known:
+    if example == "plugin":
+        from perdure._host.skeleton import skeleton
+
+        files = skeleton(folder.resolve().name)
+        commands = [["pip", "install", "-e", str(folder)]]
+    elif example in known:
+        paths = [path.relative_to(known[example]) for path in sorted(known[example].rglob("*")) if path.is_file()]
+        files, commands = {path: (known[example] / path).read_bytes() for path in paths if _is_shipped(path)}, []
+    else:
         raise PerdureError(
-            f"there is no example '{example}'. {suggest(example, known)} "
+            f"there is no example '{example}'. {suggest(example, [*known, 'plugin'])} "
             f"To name a folder: perdure init {DEFAULT_EXAMPLE} {shlex.quote(example)}"
         )
-    source = known[example]
-    shipped = [path for path in sorted(source.rglob("*")) if path.is_file() and _is_shipped(path.relative_to(source))]
-    written = write_new_files({folder / path.relative_to(source): path.read_bytes() for path in shipped})
+    written = write_new_files({folder / path: content for path, content in files.items()})
     if as_json:
         print_json({"example": example, "files": written})
         return
     for name in written:
         print_line(f"Wrote {name}")
-    print_line(f"Next: {shlex.join(['perdure', 'run', str(folder / 'workflow.yaml')])}")
+    commands.append(["perdure", "run", str(folder / "workflow.yaml")])
+    print_line(f"Next: {' && '.join(map(shlex.join, commands))}")
 
 
 def write_new_files(files: dict[Path, bytes]) -> list[str]:

@@ -6,11 +6,21 @@ from typing import Any, Literal, get_args, get_origin
 from pydantic import BaseModel
 from pydantic.fields import FieldInfo
 
-from perdure._host.catalogue import OfferedStep, Plugin
+from perdure._host.catalogue import Catalogue, OfferedStep, Plugin
 from perdure._values.base import to_plain
 from perdure._values.distribution import Distribution
 from perdure._values.quantities import NOUNS
 from perdure._workflow import typecheck
+
+_KINDS = ("reader", "estimator", "model", "report", "family")
+
+
+def describe_catalogue(catalogue: Catalogue) -> list[dict[str, Any]]:
+    """Every step and every family that users can write, by kind."""
+    entries = [describe_step(offer) for offers in catalogue.steps.values() for offer in offers]
+    families = [offer for offers in catalogue.families.offers.values() for offer in offers]
+    entries += [_describe_family(family, plugin) for family, plugin in families if family.listed]
+    return sorted(entries, key=lambda entry: _KINDS.index(entry["kind"]))
 
 
 def describe_step(offer: OfferedStep) -> dict[str, Any]:
@@ -22,7 +32,7 @@ def describe_step(offer: OfferedStep) -> dict[str, Any]:
     }
 
 
-def describe_family(family: type[Distribution], plugin: Plugin) -> dict[str, Any]:
+def _describe_family(family: type[Distribution], plugin: Plugin) -> dict[str, Any]:
     inputs = _fields(family.written_as or family)
     inputs.pop("uncertainty", None)
     return _heading(family.family, "family", family, plugin) | {"inputs": inputs, "outputs": {}}
