@@ -53,6 +53,13 @@ def has_hazard(distribution: perdure.Distribution) -> bool:
     return True
 
 
+def whole_steps(times: perdure.Array, step: float) -> perdure.Array:
+    """The steps completed by each time; 0.3 holds three steps of 0.1, although the floats say otherwise."""
+    with np.errstate(over="ignore", invalid="ignore"):
+        steps = np.maximum(times, 0) / step
+        return np.where(np.abs(steps - np.round(steps)) <= 1e-13 * steps, np.round(steps), np.floor(steps))
+
+
 class Chain(perdure.Inputs):
     """States are numbered from 0. Transition i has the rate `weights[i]` times the hazard of its clock."""
 
@@ -117,9 +124,13 @@ class Chain(perdure.Inputs):
         """The states from which one of `goal` can be reached."""
         return _reached(self.targets, self.sources, goal)
 
+    def entered(self) -> Mask:
+        """The states that can be reached from the start."""
+        return _reached(self.sources, self.targets, self.initial > 0)
+
     def reachable(self) -> Self:
         """Without the states that are never entered."""
-        kept = _reached(self.sources, self.targets, self.initial > 0)
+        kept = self.entered()
         numbers, used = np.cumsum(kept) - 1, kept[self.sources]
         clocks = np.unique(np.append(0, self.clock_numbers[used]))
         return type(self)(

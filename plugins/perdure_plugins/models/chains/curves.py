@@ -5,8 +5,8 @@ import math
 import numpy as np
 
 import perdure
-from perdure_plugins.models.chains import trajectory
-from perdure_plugins.models.chains.chain import Chain, Sample
+from perdure_plugins.models.chains import long_run, trajectory
+from perdure_plugins.models.chains.chain import Chain, Sample, whole_steps
 from perdure_plugins.models.chains.elimination import occupancy
 from perdure_plugins.models.chains.inversion import first_reaching
 from perdure_plugins.models.chains.powers import MatrixExponential, Powers
@@ -24,7 +24,7 @@ class ConstantCurve:
     def __init__(self, chain: Chain, step: float | None = None) -> None:
         rates, down = chain.matrix(), chain.down
         self._chain, self._initial, self._step = chain, chain.initial, step
-        self._sums = np.stack([~down, down, np.where(down, 0, rates[:, down].sum(axis=1))], axis=1)
+        self._sums = np.stack([~down, down, np.where(down, 0, rates[:, down].sum(axis=1) / (step or 1))], axis=1)
         staying = np.diag(np.maximum(1 - rates.sum(axis=1), 0))
         self._solver = MatrixExponential(rates) if step is None else Powers(rates + staying)
 
@@ -40,24 +40,13 @@ class ConstantCurve:
 
     def mean(self) -> float:
         """The mean time to failure of a chain whose failed states absorb, and whose states can all be reached."""
-        rates, up = self._chain.matrix(), ~self._chain.down
-        times = occupancy(rates[up][:, up], self._sums[up, 2], self._initial[up])
-        if np.isfinite(total := float(times.sum())):
-            return total * (self._step or 1)
-        return math.nan if self._chain.leads_to(self._chain.down).all() else math.inf
+        return long_run.mean_time(self._chain) * (self._step or 1)
 
     def _states(self, times: perdure.Array) -> perdure.Array:
         if isinstance(self._solver, MatrixExponential):
             return self._solver.at(self._initial, times)
         assert self._step is not None
         return self._solver.advance(np.tile(self._initial, (times.size, 1)), whole_steps(times, self._step))
-
-
-def whole_steps(times: perdure.Array, step: float) -> perdure.Array:
-    """The steps completed by each time; 0.3 holds three steps of 0.1, although the floats say otherwise."""
-    with np.errstate(over="ignore", invalid="ignore"):
-        steps = np.maximum(times, 0) / step
-        return np.where(np.abs(steps - np.round(steps)) <= 1e-13 * steps, np.round(steps), np.floor(steps))
 
 
 class VaryingCurve:

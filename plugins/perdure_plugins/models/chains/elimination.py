@@ -4,6 +4,9 @@ import numpy as np
 
 import perdure
 
+NEVER = 1e-200
+"""A rate of leaving, beside a fastest rate of 1, that ends a chain only long after it has settled."""
+
 
 def occupancy(rates: perdure.Array, exits: perdure.Array, entries: perdure.Array) -> perdure.Array:
     """The mean time spent in each state before leaving by `exits`, a row for each row of `entries`.
@@ -12,18 +15,18 @@ def occupancy(rates: perdure.Array, exits: perdure.Array, entries: perdure.Array
     must have a way out. A time too long for a float is inf or NaN.
     """
     with np.errstate(divide="ignore", over="ignore", invalid="ignore"):
-        return entries @ _fundamental(rates, exits)
+        return entries @ fundamental(rates, exits)
 
 
-def _fundamental(rates: perdure.Array, exits: perdure.Array) -> perdure.Array:
-    """By halves, so that large chains are solved with matrix products."""
+def fundamental(rates: perdure.Array, exits: perdure.Array) -> perdure.Array:
+    """The mean time in each state, by starting state. By halves, so that the work is in matrix products."""
     if exits.size <= 1:
         return np.diag(1 / exits)
     first, second = slice(exits.size // 2), slice(exits.size // 2, None)
-    within_first = _fundamental(rates[first, first], exits[first] + rates[first, second].sum(axis=1))
+    within_first = fundamental(rates[first, first], exits[first] + rates[first, second].sum(axis=1))
     crossing = within_first @ rates[first, second]
     visiting = rates[second, first] @ within_first
-    within_second = _fundamental(
+    within_second = fundamental(
         rates[second, second] + rates[second, first] @ crossing, exits[second] + visiting @ exits[first]
     )
     whole = np.empty(rates.shape)

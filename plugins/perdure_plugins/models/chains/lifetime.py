@@ -17,21 +17,25 @@ class SolvedLifetime(perdure.Distribution):
 
     listed = False
 
+    def _description(self) -> dict[str, Any]:
+        return {name: getattr(self, name) for name in type(self).model_fields}
+
     def __getstate__(self) -> dict[Any, Any]:
-        fields = {name: getattr(self, name) for name in type(self).model_fields}
-        return super().__getstate__() | {"__dict__": fields}
+        return super().__getstate__() | {"__dict__": self._description()}
 
 
 class ChainLifetime(SolvedLifetime):
-    """The time to failure of a Markov chain in continuous time."""
+    """The time to failure of a Markov chain."""
 
     family = "markov-chain"
     chain: Chain
     """As `Chain.absorbing` gives it."""
+    step: float | None = None
+    """Of a chain in discrete time, whose probabilities must be constant."""
 
     @functools.cached_property
     def _curve(self) -> ConstantCurve | VaryingCurve:
-        return VaryingCurve(self.chain) if self.chain.clocks else ConstantCurve(self.chain)
+        return VaryingCurve(self.chain) if self.chain.clocks else ConstantCurve(self.chain, self.step)
 
     def _at(self, t: perdure.Array | float) -> Sample:
         times = np.ravel(t)

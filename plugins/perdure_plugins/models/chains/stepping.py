@@ -3,13 +3,13 @@
 import abc
 import functools
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
+from typing import Self
 
 import numpy as np
 
 import perdure
-from perdure_plugins.models.chains.chain import Mask, Sample
-from perdure_plugins.models.chains.curves import whole_steps
+from perdure_plugins.models.chains.chain import Chain, Mask, Sample, whole_steps
 from perdure_plugins.models.chains.lifetime import SolvedLifetime
 
 Matrices = Callable[[perdure.Array], perdure.Array]
@@ -19,6 +19,8 @@ _NUMBERS_AT_ONCE = 1 << 19
 _MOST_NUMBERS = 1 << 26
 _GROUP = 64
 _DEAD = 1e-300
+# The part of the limit that is followed for the MTTF alone, which nobody asked for.
+_FREE = 1 / 32
 
 
 def most_steps(states: int) -> int:
@@ -59,11 +61,20 @@ class SteppedLifetime(SolvedLifetime):
     """A life known at each whole `step`, up to `steps` of them. Between two, the hazard is constant."""
 
     step: float
-    steps: int
+    steps: int = 0
 
     @abc.abstractmethod
     def _walk(self) -> Iterator[perdure.Array]:
         """As `walk` gives it."""
+
+    def followed(self, until: float, levels: Sequence[float], most: int, for_mean: bool = True) -> Self:
+        """With enough steps for the time `until` and, if `most` steps are enough, for the `levels`."""
+        steps = max(math.ceil(until / self.step) + 1, int(most * _FREE) if for_mean else _GROUP)
+        while True:
+            longer = type(self)(**(self._description() | {"steps": steps}))
+            if steps >= most or longer.reliability(steps * self.step) <= min(levels, default=1):
+                return longer
+            steps = min(8 * steps, most)
 
     @functools.cached_property
     def _table(self) -> perdure.Array:
@@ -106,3 +117,40 @@ class SteppedLifetime(SolvedLifetime):
         surviving = np.exp(-self._table)
         total = float(surviving.sum())
         return total * self.step if surviving[-1] * surviving.size < 1e-10 * total else math.nan
+
+
+class DiscreteChainLifetime(SteppedLifetime):
+    """The time to failure of a Markov chain in discrete time whose probabilities vary."""
+
+    family = "markov-steps"
+    chain: Chain
+    """As `Chain.absorbing` gives it."""
+
+    def _walk(self) -> Iterator[perdure.Array]:
+        return walk_chain(self.chain, self.step, self.steps)
+
+    def cumulative_hazard(self, t: perdure.Array | float) -> perdure.Array:
+        return self._around(t)[0]
+
+    def inverse_cumulative_hazard(self, h: perdure.Array | float) -> perdure.Array:
+        steps = np.searchsorted(self._table, h)
+        return np.where(steps < self._table.size, steps * self.step, np.nan)
+
+    def expectation(self) -> float:
+        return super().expectation() if self.chain.leads_to(self.chain.down).all() else math.inf
+
+
+def walk_chain(chain: Chain, step: float, steps: int) -> Iterator[perdure.Array]:
+    """Constant weights are probabilities. The transitions with clocks compete for what those leave over."""
+    by_clock = np.array([chain.matrix(only) for only in np.eye(1 + len(chain.clocks))])
+    left_over = np.maximum(1 - by_clock[0].sum(axis=1), 0)
+
+    def matrices(numbers: perdure.Array) -> perdure.Array:
+        hazards = np.array([np.minimum(step_hazard(clock, numbers, step), 1e200) for clock in chain.clocks])
+        gained = np.tensordot(hazards.reshape(-1, numbers.size).T, by_clock[1:], axes=1)
+        total = gained.sum(axis=2)
+        moving = left_over * -np.expm1(-total) / np.where(total > 0, total, 1)
+        staying = (left_over * np.exp(-total))[..., None] * np.eye(chain.size)
+        return np.asarray(by_clock[0] + gained * moving[..., None] + staying)
+
+    return walk(matrices, chain.initial, chain.down, steps)

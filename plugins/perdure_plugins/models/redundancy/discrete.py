@@ -15,8 +15,6 @@ from perdure_plugins.models.redundancy.continuous import continuous_chain
 from perdure_plugins.models.redundancy.system import Question, System
 
 MAX_STEPS = stepping.most_steps(4)
-# Followed for the MTTF alone, which nobody asked for.
-_FREE_STEPS = 1 << 17
 
 
 class DiscreteLifetime(stepping.SteppedLifetime):
@@ -41,12 +39,8 @@ class DiscreteLifetime(stepping.SteppedLifetime):
 
 def discrete_lifetime(system: System, step: float, question: Question, with_mttf: bool = True) -> DiscreteLifetime:
     """Followed as far as the times and levels asked for."""
-    steps = max(math.ceil(question.times.max() / step) + 1, _FREE_STEPS if with_mttf else 1024)
-    while True:
-        lifetime = DiscreteLifetime(system=system, step=step, steps=steps)
-        if steps >= MAX_STEPS or lifetime.reliability(steps * step) <= min(question.levels, default=1):
-            return lifetime
-        steps = min(8 * steps, MAX_STEPS)
+    lifetime = DiscreteLifetime(system=system, step=step)
+    return lifetime.followed(question.times.max(), question.levels, MAX_STEPS, with_mttf)
 
 
 def steps_without_memory(distribution: perdure.Distribution) -> bool:

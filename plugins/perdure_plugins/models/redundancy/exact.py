@@ -5,8 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 import perdure
-from perdure_plugins.models.chains.chain import has_hazard
-from perdure_plugins.models.chains.curves import whole_steps
+from perdure_plugins.models.chains.chain import has_hazard, whole_steps
 from perdure_plugins.models.chains.lifetime import ChainLifetime
 from perdure_plugins.models.redundancy.continuous import continuous_chain
 from perdure_plugins.models.redundancy.permanent import PermanentLifetime
