@@ -2,6 +2,7 @@
 
 from typing import Literal, NamedTuple
 
+import perdure
 from perdure_plugins.families import DiscreteWeibull, Fixed
 from perdure_plugins.models.chains.chain import constant_rate, has_hazard
 from perdure_plugins.models.chains.trajectory import MAX_STATES
@@ -34,8 +35,8 @@ def choose(system: System, asked: Method) -> Choice:
     """Raises ValueError if `asked` would answer a different question."""
     if asked in ("simulation", "rare-event"):
         return Choice(asked, "")
-    stepwise = isinstance(system.errors, DiscreteWeibull) and isinstance(system.recovery, DiscreteWeibull)
-    if asked == "discrete" or (asked == "auto" and stepwise and not _against_discrete(system)):
+    stepwise = asked == "auto" and all(isinstance(times, DiscreteWeibull) for times in (system.recovery, system.errors))
+    if asked == "discrete" or (stepwise and not _against_discrete(system)):
         if obstacle := _against_discrete(system):
             raise ValueError(f"method discrete cannot be used: {obstacle[0]}; {obstacle[1]}")
         return Choice("discrete", f"Solved as a Markov chain in discrete time: {_why_a_chain(system)}.")
@@ -63,10 +64,9 @@ def _against_markov(system: System) -> tuple[str, str] | None:
         return None
     if system.latency is not None and constant_rate(system.latency) is None:
         return f"a {system.latency.family} latency depends on when its error arrived", _SIMULATE
-    for name, times in (("error", system.errors), ("recovery", system.recovery)):
+    for name, times in _named(system):
         if not has_hazard(times):
             return f"{times.family} {name} times have no hazard rate", _SIMULATE
-    for name, times in (("error", system.errors), ("recovery", system.recovery)):
         if system.renewal and constant_rate(times) is None:
             return _renewed(name, times.family)
     if (states := state_count(system)) > MAX_STATES:
@@ -83,10 +83,16 @@ def _against_discrete(system: System) -> tuple[str, str] | None:
         return "its chains have no state for a latent error", "use method: auto"
     if isinstance(system.recovery, Fixed):
         return "a fixed recovery depends on when its error arrived", _SIMULATE
-    for name, times in (("error", system.errors), ("recovery", system.recovery)):
+    for name, times in _named(system):
         if system.renewal and not steps_without_memory(times):
             return _renewed(name, times.family)
     return None
+
+
+def _named(system: System) -> list[tuple[str, perdure.Distribution]]:
+    """The recovery first: the errors are more often a fit, which is not known before the run."""
+    assert system.recovery is not None
+    return [("recovery", system.recovery), ("error", system.errors)]
 
 
 def _renewed(name: str, family: str) -> tuple[str, str]:

@@ -1,7 +1,7 @@
 """What a user says about a redundant system, and the doubts that follow from it alone."""
 
 from collections.abc import Collection, Iterator
-from typing import Annotated, ClassVar, Literal, Self
+from typing import Annotated, Any, ClassVar, Literal, Self
 
 from pydantic import Field, StrictBool, model_validator
 
@@ -10,9 +10,11 @@ from perdure_plugins.families.spelling import PositiveTime
 from perdure_plugins.models.redundancy.choice import Choice, Method, choose, essential
 from perdure_plugins.models.redundancy.discrete import MAX_STEPS
 from perdure_plugins.models.redundancy.sampled.inputs import SamplingInputs
+from perdure_plugins.models.redundancy.sampled.result import SimulatedReliability
 from perdure_plugins.models.redundancy.system import System
 
 MAX_MODULES = 1000
+DEFAULT_DRAWS, MAX_DRAWS = 200, 10_000
 _SAMPLING = ("histories", "precision", "budget", "bit_generator")
 
 
@@ -31,7 +33,7 @@ class Modules(perdure.Inputs):
     """`auto` is exact where that is valid, and simulates otherwise."""
     step: PositiveTime | None = None
     """The time step of method `discrete`; one unit of time by default."""
-    uncertainty: StrictBool | Annotated[int, Field(ge=40, le=10_000)] = False
+    uncertainty: StrictBool | Annotated[int, Field(ge=40, le=MAX_DRAWS)] = False
     """Carry the uncertainty of fitted distributions through to bands: true, or the number of draws."""
 
 
@@ -46,8 +48,16 @@ class RedundancyInputs(SamplingInputs, Modules):
         k, n = self.counts()
         # A voter masks every single error, so TMR has no coverage.
         coverage = 1.0 if self.design == "tmr" or k == n else self.coverage
-        times = {"errors": self.errors, "recovery": self.recovery, "latency": self.latency}
-        return essential(System(design=self.design, k=k, n=n, coverage=coverage, renewal=self.renewal, **times))
+        times: dict[str, Any] = {"errors": self.errors, "recovery": self.recovery, "latency": self.latency}
+        # Not validated again: before the run, a distribution may still be waiting for its fit.
+        whole = System.model_construct(design=self.design, k=k, n=n, coverage=coverage, renewal=self.renewal, **times)
+        return essential(whole)
+
+    def draws(self) -> int:
+        """Of the parameters, for a band: by default, enough to leave five beyond each limit."""
+        if self.uncertainty is True:
+            return min(max(DEFAULT_DRAWS, round(10 / (1 - self.confidence))), MAX_DRAWS)
+        return self.uncertainty
 
     def choice(self) -> Choice:
         return choose(self.system(), self.method)
@@ -61,12 +71,19 @@ class RedundancyInputs(SamplingInputs, Modules):
             raise ValueError(
                 f"method discrete takes at most {MAX_STEPS:,} steps; set a longer step, or use method: markov"
             )
+        if self.uncertainty and self.draws() * (1 - self.confidence) < 2 - 1e-9:
+            raise ValueError(
+                f"{self.draws():,} draws are too few for a band at confidence {self.confidence}; "
+                "raise uncertainty or lower confidence"
+            )
         return self
 
     def absent_outputs(self) -> Collection[str]:
         bands = () if self.uncertainty else ("reliability_band", "unreliability_band", "mission_time_band")
-        exact = ("standard_error", "unreliability_lower", "unreliability_upper")
-        return bands + (exact if self.method in ("markov", "discrete") else ())
+        if self.method not in ("markov", "discrete"):
+            return bands
+        simulated = set(SimulatedReliability.model_fields) - set(perdure.Reliability.model_fields)
+        return {*bands, *simulated, "standard_error", "unreliability_lower", "unreliability_upper"}
 
     def idle_inputs(self) -> Iterator[str]:
         """A message for each input that was given and changes nothing."""

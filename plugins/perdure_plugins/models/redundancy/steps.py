@@ -2,6 +2,7 @@
 
 import perdure
 from perdure_plugins.models.chains.lifetime import figures
+from perdure_plugins.models.redundancy.bands import bands
 from perdure_plugins.models.redundancy.discrete import discrete_lifetime
 from perdure_plugins.models.redundancy.exact import doubts_about_step, markov_lifetime
 from perdure_plugins.models.redundancy.inputs import (
@@ -12,28 +13,32 @@ from perdure_plugins.models.redundancy.inputs import (
     SimplexInputs,
     TmrInputs,
 )
+from perdure_plugins.models.redundancy.result import RedundantReliability, SimulatedRedundantReliability
+from perdure_plugins.models.redundancy.system import System
+
+Result = RedundantReliability | SimulatedRedundantReliability
 
 
 @perdure.step("simplex")
-def simplex(inputs: SimplexInputs, context: perdure.Context) -> perdure.Reliability:
+def simplex(inputs: SimplexInputs, context: perdure.Context) -> Result:
     """One module, which fails at its first error."""
     return evaluate(inputs, context)
 
 
 @perdure.step("duplex")
-def duplex(inputs: DuplexInputs, context: perdure.Context) -> perdure.Reliability:
+def duplex(inputs: DuplexInputs, context: perdure.Context) -> Result:
     """Two modules, of which one must be good. An error that is not covered fails the system."""
     return evaluate(inputs, context)
 
 
 @perdure.step("tmr")
-def tmr(inputs: TmrInputs, context: perdure.Context) -> perdure.Reliability:
+def tmr(inputs: TmrInputs, context: perdure.Context) -> Result:
     """Triple modular redundancy: three modules and a perfect voter, so two must be good."""
     return evaluate(inputs, context)
 
 
 @perdure.step("hybrid")
-def hybrid(inputs: HybridInputs, context: perdure.Context) -> perdure.Reliability:
+def hybrid(inputs: HybridInputs, context: perdure.Context) -> Result:
     """A voting core of three modules with one hot spare.
 
     While all four are good, an error in the core that is not covered takes the spare down as well.
@@ -42,23 +47,36 @@ def hybrid(inputs: HybridInputs, context: perdure.Context) -> perdure.Reliabilit
 
 
 @perdure.step("k-of-n")
-def k_of_n(inputs: KOfNInputs, context: perdure.Context) -> perdure.Reliability:
+def k_of_n(inputs: KOfNInputs, context: perdure.Context) -> Result:
     """`n` like modules, of which `k` must be good. An error that is not covered fails the system."""
     return evaluate(inputs, context)
 
 
-def evaluate(inputs: RedundancyInputs, context: perdure.Context) -> perdure.Reliability:
+def evaluate(inputs: RedundancyInputs, context: perdure.Context) -> Result:
+    """Solve by the method that the inputs ask for, or that suits them."""
     system, (method, reason) = inputs.system(), inputs.choice()
     for message in inputs.idle_inputs():
         context.warn(message)
-    if method not in ("markov", "discrete"):
-        raise perdure.StepError(f"{reason} Simulation is not available.")
+    result: Result
+    if method == "markov" or method == "discrete":
+        result = _exactly(system, inputs, method, reason, context)
+    else:
+        from perdure_plugins.models.redundancy.sampled.solver import solve
+
+        simulated = solve(system, inputs, method, context)
+        result = SimulatedRedundantReliability(**dict(simulated) | {"reason": f"{reason} {simulated.reason}".strip()})
+    return type(result)(**dict(result) | bands(system, inputs, result, context)) if inputs.uncertainty else result
+
+
+def _exactly(
+    system: System, inputs: RedundancyInputs, method: str, reason: str, context: perdure.Context
+) -> RedundantReliability:
     step = inputs.step or 1.0
     lifetime = markov_lifetime(system) if method == "markov" else discrete_lifetime(system, step, inputs)
-    result = perdure.Reliability(
-        method=method, reason=reason, **figures(lifetime, inputs.times, inputs.levels, context)
-    )
+    if inputs.method == "auto" and (unused := inputs.sampling_given()):
+        reason += f" Nothing was simulated, so {' and '.join(unused)} had no effect."
+    found = figures(lifetime, inputs.times, inputs.levels, context)
     if method == "discrete":
-        for message in doubts_about_step(system, step, inputs.times, result.unreliability):
+        for message in doubts_about_step(system, step, inputs.times, found["unreliability"]):
             context.warn(message)
-    return result
+    return RedundantReliability(method=method, reason=reason, **found)

@@ -1,0 +1,156 @@
+"""The `compare` step."""
+
+import math
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+import perdure
+from perdure_plugins.models.redundancy import comparison
+from perdure_plugins.models.redundancy.comparison import Side
+from perdure_plugins.models.redundancy.system import Level
+
+_PLOTTED_LEVELS = np.linspace(0.1, 0.99, 46)
+_PLOTTED_TIMES = 101
+
+
+class CompareInputs(perdure.Inputs):
+    system: perdure.Reliability
+    """Any model's result, such as `$tmr`."""
+    baseline: perdure.Reliability
+    """What to set it against: another model's result, or one point of a sweep, such as `$tmr(shape=1)`."""
+    levels: tuple[Level, ...] | None = None
+    """Reliabilities at which to compare mission times; by default the system's own."""
+    times: perdure.Times | None = None
+    """When to give the difference; by default the system's own times."""
+
+
+class ComparisonCurve(perdure.Result):
+    """A curve for a plot, with its standard error if either side was simulated."""
+
+    x: perdure.Array
+    y: perdure.Array
+    standard_error: perdure.Array | None = None
+
+    def series(self) -> perdure.Series:
+        if self.standard_error is None:
+            return perdure.Series(self.x, self.y)
+        reach = 2 * self.standard_error
+        return perdure.Series(self.x, self.y, lower=self.y - reach, upper=self.y + reach)
+
+
+class ReliabilityComparison(perdure.Result):
+    """A system against a baseline."""
+
+    times: perdure.Array | None
+    difference: perdure.Array
+    """The system's reliability less the baseline's. It keeps its relative accuracy where both round to 1."""
+    standard_error: perdure.Array | None = None
+    """Of `difference`, if either side was simulated."""
+    levels: tuple[float, ...] = ()
+    improvement: tuple[float | None, ...] = ()
+    """For each of `levels`, the system's mission time over the baseline's."""
+    improvement_standard_error: tuple[float | None, ...] | None = None
+    crossover: float | None = None
+    """The first time at which the more reliable of the two becomes the less reliable; null if none was found."""
+    better_at_first: str | None = None
+    """`system` or `baseline`; null if the two cannot be told apart."""
+    difference_curve: ComparisonCurve | None = None
+    """The difference against time."""
+    improvement_curve: ComparisonCurve | None = None
+    """The improvement against the reliability required."""
+
+    def describe(self, time_unit: str) -> Sequence[perdure.View]:
+        time = f"time ({time_unit})"
+        columns: dict[str, Any] = {} if self.times is None else {time: self.times}
+        columns["reliability difference"] = self.difference
+        if self.standard_error is not None:
+            columns["standard error"] = self.standard_error
+        views: list[perdure.View] = [self._verdict(time_unit), perdure.Table("Reliability difference", columns)]
+        if self.levels:
+            columns = {"reliability": self.levels, "mission time improvement": self.improvement}
+            if self.improvement_standard_error is not None:
+                columns["standard error"] = self.improvement_standard_error
+            views.append(perdure.Table("Mission time improvement", columns))
+        for title, curve, x, y in (
+            ("Reliability difference", self.difference_curve, time, "system less baseline"),
+            ("Mission time improvement", self.improvement_curve, "reliability required", "system over baseline"),
+        ):
+            if curve is not None:
+                note = "" if curve.standard_error is None else "Shaded: two standard errors of the simulation."
+                views.append(perdure.Plot(title, perdure.Axis(x), perdure.Axis(y), [curve.series()], note))
+        return views
+
+    def _verdict(self, time_unit: str) -> str:
+        if self.better_at_first is None:
+            return "The system and the baseline cannot be told apart."
+        ahead = f"The system is {'more' if self.better_at_first == 'system' else 'less'} reliable than the baseline"
+        if self.crossover is not None:
+            return f"{ahead} until {perdure.format_value(self.crossover)} {time_unit}, where the curves cross."
+        return f"{ahead}." if self.times is None else f"{ahead}; no crossover was found."
+
+
+@perdure.step("compare")
+def compare(inputs: CompareInputs, context: perdure.Context) -> ReliabilityComparison:
+    """Set one model against another: reliability difference, mission time improvement and crossover time.
+
+    The two need not share their times or levels. Two simulations are taken to be independent.
+    """
+    system, baseline = Side(inputs.system), Side(inputs.baseline)
+    noisy = system.simulated or baseline.simulated
+    times = next((own for own in (inputs.times, inputs.system.times, inputs.baseline.times) if own is not None), None)
+    levels = inputs.system.levels if inputs.levels is None else inputs.levels
+    gain, error = comparison.difference(system, baseline, times)
+    ratio, ratio_error = comparison.improvement(system, baseline, levels)
+    if times is not None and (unknown := np.isnan(gain)).any():
+        context.warn(
+            f"the difference is unknown at {unknown.sum()} of the times, from {times[unknown].min():g} "
+            f"{context.time_unit}; give both models the same times"
+        )
+    if (unknown := np.isnan(ratio)).any():
+        context.warn(
+            f"the improvement at {', '.join(str(level) for level in np.array(levels)[unknown])} is left empty: it "
+            "needs two known mission times, not both 0 or infinite; give both models these levels"
+        )
+    if (inputs.system.times is None) != (inputs.baseline.times is None):
+        context.warn("one of the two does not depend on time, so its reliability is taken to hold at every time")
+    searched = None if times is None else np.union1d(comparison.landmarks(system, baseline), times[times > 0])
+    first, crossings = comparison.leads(system, baseline, searched)
+    if len(crossings) > 1:
+        context.warn(f"the curves cross again, at {', '.join(f'{time:.6g}' for time in crossings[1:4])}")
+    return ReliabilityComparison(
+        times=times,
+        difference=gain,
+        standard_error=error if noisy else None,
+        levels=levels,
+        improvement=_or_none(ratio),
+        improvement_standard_error=_or_none(ratio_error) if noisy else None,
+        crossover=crossings[0] if crossings else None,
+        better_at_first={1: "system", -1: "baseline"}.get(first),
+        difference_curve=_difference_curve(system, baseline, times, noisy),
+        improvement_curve=_improvement_curve(system, baseline, levels, noisy),
+    )
+
+
+def _or_none(values: perdure.Array) -> tuple[float | None, ...]:
+    return tuple(None if math.isnan(value) else value for value in values.tolist())
+
+
+def _difference_curve(system: Side, baseline: Side, times: perdure.Array | None, noisy: bool) -> ComparisonCurve | None:
+    if times is None:
+        return None
+    plotted = np.linspace(0, times.max(), _PLOTTED_TIMES)
+    return _curve(plotted, comparison.difference(system, baseline, plotted), noisy)
+
+
+def _improvement_curve(system: Side, baseline: Side, levels: Sequence[float], noisy: bool) -> ComparisonCurve | None:
+    plotted = np.union1d(_PLOTTED_LEVELS, [level for level in levels if level < _PLOTTED_LEVELS[-1]])
+    return _curve(plotted, comparison.improvement(system, baseline, tuple(plotted.tolist())), noisy)
+
+
+def _curve(x: perdure.Array, rows: perdure.Array, noisy: bool) -> ComparisonCurve | None:
+    known = np.isfinite(rows[0])
+    if np.unique(x[known]).size < 2:
+        return None
+    return ComparisonCurve(x=x[known], y=rows[0, known], standard_error=rows[1, known] if noisy else None)

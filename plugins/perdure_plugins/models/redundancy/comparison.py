@@ -1,0 +1,115 @@
+"""Two reliability curves set against each other: their difference, their mission times, and where they cross."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+import perdure
+from perdure_plugins.models.chains.lifetime import mission_times
+
+# Curves that agree as closely as this are the same as far as the exact solvers can tell.
+_SAME = 1e-7
+# A simulated curve is looked at in many places, so it leads only when it is clearly ahead.
+_CLEAR = 3.5
+_SEARCHED = np.concatenate([np.logspace(-20, -4, 17), np.geomspace(2e-4, 20, 60)])
+
+
+@dataclass(frozen=True)
+class Side:
+    """A model's result, which answers from its own figures where it has them and from its lifetime elsewhere."""
+
+    result: perdure.Reliability
+
+    @property
+    def simulated(self) -> bool:
+        return self.result.standard_error is not None
+
+    def at(self, times: perdure.Array | None) -> perdure.Array:
+        """Rows of reliability, unreliability and standard error. NaN where the curve is unknown."""
+        result = self.result
+        errors = np.zeros(result.reliability.size) if result.standard_error is None else result.standard_error
+        own = np.array([result.reliability, result.unreliability, errors])
+        if times is None or result.times is None:
+            return own if times is None else np.repeat(own[:, :1], times.size, axis=1)
+        order = np.argsort(result.times)
+        nearest = order[np.minimum(np.searchsorted(result.times[order], times), order.size - 1)]
+        rows, other = own[:, nearest], result.times[nearest] != times
+        if other.any():
+            lifetime, wanted = result.lifetime, times[other]
+            hazard = np.full(wanted.size, np.nan) if lifetime is None else lifetime.cumulative_hazard(wanted)
+            rows[:, other] = np.exp(-hazard), -np.expm1(-hazard), self._error(wanted)
+        return rows
+
+    def mission_times(self, levels: tuple[float, ...]) -> perdure.Array:
+        """NaN where unknown."""
+        result = self.result
+        own = {level: time for level, time in zip(result.levels, result.mission_time, strict=True) if time is not None}
+        others = [level for level in levels if level not in own]
+        if result.lifetime is not None:
+            own |= zip(others, mission_times(result.lifetime, others).tolist(), strict=True)
+        return np.array([own.get(level, math.nan) for level in levels])
+
+    def mission_errors(self, levels: tuple[float, ...]) -> perdure.Array:
+        """Relative standard errors: half the range of the times at which the curve is within one error of the level."""
+        lifetime, times = self.result.lifetime, self.mission_times(levels)
+        if not self.simulated or lifetime is None:
+            return np.full(len(levels), math.nan if self.simulated else 0)
+        errors = self._error(times) / np.array(levels)
+        # Two errors to each side, because the tabulated curve is rough on the scale of one.
+        early, late = (lifetime.inverse_cumulative_hazard(-np.log(levels) + side * errors) for side in (-2, 2))
+        with np.errstate(divide="ignore", invalid="ignore"):
+            return np.asarray(np.log(late / early) / 4)
+
+    def _error(self, times: perdure.Array) -> perdure.Array:
+        if not self.simulated:
+            return np.zeros(times.size)
+        known = getattr(self.result.lifetime, "standard_error", None)
+        return np.full(times.size, math.nan) if known is None else np.asarray(known(times))
+
+
+def difference(system: Side, baseline: Side, times: perdure.Array | None) -> perdure.Array:
+    """Rows of the gain in reliability and its standard error, from whichever probabilities are the smaller."""
+    (up, down, error), (base_up, base_down, base_error) = system.at(times), baseline.at(times)
+    gain = np.where(down + base_down < 1, base_down - down, up - base_up)
+    return np.array([gain, 0 * gain if system == baseline else np.hypot(error, base_error)])
+
+
+def improvement(system: Side, baseline: Side, levels: tuple[float, ...]) -> perdure.Array:
+    """Rows of the ratio of mission times and its standard error."""
+    with np.errstate(divide="ignore", invalid="ignore"):
+        ratio = system.mission_times(levels) / baseline.mission_times(levels)
+        spread = 0 if system == baseline else np.hypot(system.mission_errors(levels), baseline.mission_errors(levels))
+        return np.array([ratio, ratio * spread])
+
+
+def landmarks(system: Side, baseline: Side) -> perdure.Array:
+    """Times that cover the fall of both curves, from an unreliability of 1e-20 to a reliability of 2e-9."""
+    lifetimes = [side.result.lifetime for side in (system, baseline)]
+    times = np.ravel([life.inverse_cumulative_hazard(_SEARCHED) for life in lifetimes if life is not None])
+    times = np.unique(times[np.isfinite(times) & (times > 0)])
+    if not times.size:
+        return times
+    # A curve that levels off has no landmarks on its plateau, so the gaps are filled.
+    return np.union1d(times, np.geomspace(times[0], times[-1], 100))
+
+
+def leads(system: Side, baseline: Side, times: perdure.Array | None) -> tuple[int, list[float]]:
+    """+1 if the system leads at first, -1 if the baseline does, or 0; and when the lead changes, within `times`."""
+    gain, error = difference(system, baseline, times)
+    smaller = np.minimum(system.at(times)[:2], baseline.at(times)[:2]).min(axis=0)
+    clear = np.abs(gain) > _SAME * smaller + _CLEAR * error + 1e-280
+    signs = np.sign(gain[clear]).astype(int).tolist()
+    if times is None or not signs:
+        return (signs or [0])[0], []
+    ends = times[clear]
+    return signs[0], [_root(system, baseline, ends[i], ends[i + 1], signs[i]) for i in np.flatnonzero(np.diff(signs))]
+
+
+def _root(system: Side, baseline: Side, start: float, stop: float, sign: int) -> float:
+    while stop - start > 1e-12 * stop:
+        cuts = np.geomspace(start, stop, 33)
+        # Counting, not looking for the first change, finds the middle of a noisy crossing.
+        before = int(np.clip((sign * difference(system, baseline, cuts)[0] > 0).sum(), 1, cuts.size - 1))
+        start, stop = cuts[before - 1], cuts[before]
+    return float(stop)
