@@ -10,7 +10,7 @@ from perdure_plugins.readers.log_summary import EventLog
 from perdure_plugins.readers.options import LogOptions, Moment, Names
 
 
-class EventLogInputs(LogOptions):
+class _OwnInputs(perdure.Inputs):
     path: perdure.InputFile
     """The log: CSV, TSV, JSON, JSON Lines, xlsx, Parquet, or plain lines with a `pattern`. It may be compressed."""
     time: Names = "time"
@@ -26,6 +26,8 @@ class EventLogInputs(LogOptions):
     truncate: bool = False
     """Mark the gaps as left-truncated at `coalesce`, so that a fit allows for the short gaps that were merged."""
 
+
+class EventLogInputs(LogOptions, _OwnInputs):  # in this order, help lists the step's own inputs first
     @model_validator(mode="after")
     def _truncates_somewhere(self) -> Self:
         if self.truncate and not self.coalesce:

@@ -11,7 +11,7 @@ from perdure_plugins.readers.injection_data import InjectionData
 from perdure_plugins.readers.options import Name, Names, TableOptions, Unit
 
 
-class InjectionsInputs(TableOptions):
+class _OwnInputs(perdure.Inputs):
     path: perdure.InputFile
     """A table with the columns `duration`, `injections` and `detections`; or, with `trials`, the durations and one
     column for each location that holds the fraction detected. CSV, TSV, JSON, JSON Lines, xlsx or Parquet."""
@@ -23,6 +23,10 @@ class InjectionsInputs(TableOptions):
     """The column, or columns, whose groups are kept apart. In a table of fractions the only one is `location`."""
     unit: Unit | None = None
     """The unit of the durations. By default the one in the column's title, as in `Duration (ms)`, or the workflow's."""
+
+
+class InjectionsInputs(TableOptions, _OwnInputs):  # in this order, help lists the step's own inputs first
+    pass
 
 
 class InjectionSet(perdure.Result):

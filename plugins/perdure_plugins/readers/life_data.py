@@ -15,7 +15,7 @@ Meaning = Literal["failed", "running", "left-censored"]
 _OpenTime = Annotated[perdure.Time | None, BeforeValidator(lambda time: None if time in (math.inf, "inf") else time)]
 
 
-class LifeDataInputs(TableOptions):
+class _OwnInputs(perdure.Inputs):
     path: perdure.InputFile | None = None
     """A table with the columns `time` and `status` (or `censored`), or `lower` and `upper`; and optionally `count`
     and `entry`, the age at which observation began. CSV, TSV, JSON, JSON Lines, xlsx or Parquet."""
@@ -32,6 +32,8 @@ class LifeDataInputs(TableOptions):
     intervals: tuple[tuple[perdure.Time, _OpenTime], ...] = ()
     """In place of a file: `[lower, upper]` for units that failed between two inspections."""
 
+
+class LifeDataInputs(TableOptions, _OwnInputs):  # in this order, help lists the step's own inputs first
     @model_validator(mode="after")
     def _has_one_source(self) -> Self:
         if bool(self.failures or self.censored or self.intervals) == (self.path is not None):

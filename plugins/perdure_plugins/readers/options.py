@@ -2,7 +2,6 @@
 
 import codecs
 import io
-import re
 import zoneinfo
 from typing import Annotated, Any, Literal
 
@@ -26,10 +25,13 @@ def _known_unit(unit: str) -> str:
 
 
 def _regular_expression(pattern: str) -> str:
+    import polars as pl
+
     try:
-        re.compile(re.sub(r"\(\?<(?=\w)", "(?P<", re.sub(r"\\[pP]\{\w+\}", "x", pattern)))
-    except re.error as error:
-        raise ValueError(f"this is not a regular expression: {error.msg}") from None
+        pl.Series([""]).str.contains(pattern)
+    except pl.exceptions.PolarsError as error:
+        cause = str(error).partition("\nerror: ")[2].partition("\n")[0] or "it is too large"
+        raise ValueError(f"this regular expression cannot be used: {cause}") from None
     return pattern
 
 

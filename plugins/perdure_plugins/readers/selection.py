@@ -7,7 +7,6 @@ import polars as pl
 from numpy.typing import NDArray
 
 import perdure
-from perdure_plugins.readers.formats.log_lines import refuse_pattern
 from perdure_plugins.readers.formats.request import Cells, Request, quoted
 from perdure_plugins.readers.options import Cell, Condition, listed
 
@@ -90,10 +89,7 @@ class _Column:
 
     def matching(self, pattern: str) -> NDArray[np.bool_]:
         self._require_encoding(pattern)
-        try:
-            return self._cells.str.contains(pattern).fill_null(False).to_numpy()
-        except pl.exceptions.PolarsError as error:
-            raise refuse_pattern(f"`matches: {pattern}`", error) from None
+        return self._cells.str.contains(pattern).fill_null(False).to_numpy()
 
     def _require_encoding(self, sought: str) -> None:
         if self._guessed_encoding and not sought.isascii():

@@ -165,7 +165,8 @@ def test_in_a_workflow_it_is_shown_stored_and_reused(workspace):
         ("timezone: Mars/Olympus", "unknown time zone"),
         ("encoding: hex", "unknown encoding"),
         ("format: dd/mm/yyyy", "day-first"),
-        ("pattern: '(?P<time>'", "not a regular expression"),
+        ("pattern: '(?P<time>'", "unclosed group"),
+        ("where: {kind: {matches: 'a(?=b)'}}", "look-around"),
         ("truncate: true", "set `coalesce`"),
     ],
 )

@@ -213,7 +213,7 @@ def test_log_lines(log):
     assert "line 5, column 'time'" in log.refusal(lines.replace("12:00:00", "12:61:00"), pattern=pattern)
     assert "has no group 'node'" in log.refusal(lines, pattern=pattern, by="node")
     assert "compare it with line 1" in log.refusal(lines, pattern="(?P<time>never)")
-    assert "look-around" in log.refusal(lines, pattern=r"(?P<time>\S+)(?= )")
+    assert "has no group 'time'" in log.refusal(lines, pattern="ERROR")
     assert "give a `pattern`" in log.refusal(lines)
 
 

@@ -7,17 +7,9 @@ from perdure_plugins.readers.formats.request import ROW, Cells, Request, quoted
 from perdure_plugins.readers.formats.text import Text, lines_of
 
 
-def refuse_pattern(where: str, error: Exception) -> perdure.StepError:
-    cause = next((line for line in str(error).splitlines() if line.startswith("error:")), "it is too large")
-    return perdure.StepError(f"{where} cannot be used ({cause.removeprefix('error: ')}); write it another way")
-
-
 def read_log_lines(text: Text, pattern: str, request: Request) -> Cells:
     """polars matches in time linear in the line, so no pattern can hang a run."""
-    try:
-        groups = pl.Series([""]).str.extract_groups(pattern).struct.fields
-    except pl.exceptions.PolarsError as error:
-        raise refuse_pattern("`pattern`", error) from None
+    groups = pl.Series([""]).str.extract_groups(pattern).struct.fields
     header = [group for group in groups if not group.isdigit()]
     if not request.fits(header):
         absent = [name for name in request.layouts[0] if name not in request.found_in(header)]
