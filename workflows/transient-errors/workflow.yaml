@@ -1,0 +1,45 @@
+# From one computer's error log to the reliability of three that vote.
+#
+# The log is synthetic: a year of memory parity errors, which come in bursts. The gaps between
+# bursts were drawn from a Weibull distribution of shape 0.72 and mean 40 h.
+# To study your own log, change `path`, `time` and `where`.
+name: transient-errors
+seed: 1981
+
+params:
+  mission: 10 h  # try: perdure run workflow.yaml --set mission=4
+
+steps:
+  # An entry within 5 minutes of the one before belongs to the same fault.
+  log:
+    uses: event-log
+    with:
+      path: synthetic_errors.csv
+      time: timestamp
+      where: {kind: parity}
+      coalesce: 5 min
+
+  # Warns if the rate of faults drifts, which would make any fit misleading.
+  trend:
+    uses: trend
+    with: {data: $log.data}  # $step.output takes a value from another step
+
+  fit:
+    uses: mle
+    with: {data: $log.data, family: weibull}
+
+  # Triple modular redundancy fails if a second module errs before the first has recovered.
+  tmr:
+    uses: tmr
+    sweep:
+      repair: [1 min, 10 min, 1 h]  # the step runs once for each
+    with:
+      errors: $fit.distribution
+      recovery: {family: exponential, mean: $sweep.repair}
+      renewal: false  # modules keep their age when they recover, so the solution is exact
+      times: {stop: $params.mission, count: 11}
+
+  report:
+    uses: html-report
+    with:
+      results: [$tmr, $fit, $trend, $log]
