@@ -1,0 +1,106 @@
+"""The `injection-plan` step."""
+
+import math
+from collections.abc import Mapping, Sequence
+from typing import Any, Self
+
+import numpy as np
+from pydantic import Field, model_validator
+
+import perdure
+from perdure_plugins.families.spelling import PositiveTime
+
+MOST_ROWS = 100_000
+
+
+class InjectionPlanInputs(perdure.Inputs):
+    rates: dict[str, perdure.Rate] = Field(min_length=1)
+    """The failure rate of each location. Only their ratios matter."""
+    exclude: tuple[str, ...] = ()
+    """Locations at which no fault can be injected, such as power pins."""
+    draws: int = Field(ge=1, le=10**9)
+    """How many locations to draw. One can be drawn more than once, and then gets that many times the injections."""
+    shortest: PositiveTime
+    """The first fault duration."""
+    longest: PositiveTime
+    """The last. Make it long enough for nearly every fault to produce an error."""
+    durations: int = Field(default=10, ge=2, le=1000)
+    """How many durations, evenly spaced in the logarithm."""
+    trials: int = Field(default=10, ge=1, le=10**6)
+    """Injections for each draw at each duration."""
+
+    @model_validator(mode="after")
+    def _runs_forwards(self) -> Self:
+        if self.longest <= self.shortest:
+            raise ValueError("longest must be greater than shortest")
+        return self
+
+
+class InjectionPlan(perdure.Result):
+    """A sheet for an injection campaign, with a row for each drawn location at each duration."""
+
+    location: tuple[str, ...]
+    duration: perdure.Array
+    injections: perdure.IntArray
+    total: int
+    """All the injections."""
+    draws: dict[str, int]
+    """How often each location was drawn, if at all."""
+    chances: dict[str, float]
+    """The chance that each of those had in one draw."""
+
+    def describe(self, time_unit: str) -> Sequence[perdure.View]:
+        durations = np.unique(self.duration)
+        drawn: dict[str, Any] = {
+            "location": list(self.draws),
+            "share of the failure rate": [self.chances[name] for name in self.draws],
+            "times drawn": list(self.draws.values()),
+        }
+        sheet: dict[str, Any] = {
+            "location": self.location,
+            f"duration ({time_unit})": self.duration,
+            "injections": self.injections,
+        }
+        return [
+            f"Inject {self.total:,} faults at {len(self.draws):,} locations, with {durations.size} durations from "
+            f"{durations[0]:g} to {durations[-1]:g} {time_unit}.",
+            perdure.Table("Locations", drawn),
+            perdure.Table("Plan", sheet),
+        ]
+
+
+def _chances(rates: Mapping[str, float], excluded: Sequence[str], context: perdure.Context) -> dict[str, float]:
+    if unknown := [name for name in excluded if name not in rates]:
+        raise perdure.StepError(f"exclude: '{unknown[0]}' is not one of the locations")
+    # Sorted, so that the draw does not depend on the order in which the locations were listed.
+    usable = {name: rates[name] for name in sorted(rates.keys() - set(excluded))}
+    if not (total := math.fsum(usable.values())):
+        raise perdure.StepError("no location that can be injected has a failure rate above 0")
+    if left_out := math.fsum(rates[name] for name in set(excluded)):
+        context.warn(
+            f"the excluded locations have {100 * left_out / (total + left_out):.3g} % of the failure rate; "
+            "the measured latency will say nothing about their faults"
+        )
+    return {name: rate / total for name, rate in usable.items()}
+
+
+@perdure.step("injection-plan")
+def injection_plan(inputs: InjectionPlanInputs, context: perdure.Context) -> InjectionPlan:
+    """Plan a latency experiment: draw locations in proportion to their failure rates, and space durations in ratio.
+
+    The pooled counts of such an experiment estimate the latency of a typical fault.
+    """
+    chances = _chances(inputs.rates, inputs.exclude, context)
+    counts = context.rng().multinomial(inputs.draws, list(chances.values()))
+    draws = {name: int(count) for name, count in zip(chances, counts, strict=True) if count}
+    if len(draws) * inputs.durations > MOST_ROWS:
+        raise perdure.StepError(f"the plan would have over {MOST_ROWS:,} rows; ask for fewer draws or durations")
+    durations = np.geomspace(inputs.shortest, inputs.longest, inputs.durations)
+    return InjectionPlan(
+        location=tuple(name for name in draws for _ in durations),
+        duration=np.tile(durations, len(draws)),
+        injections=np.repeat(counts[counts > 0] * inputs.trials, durations.size),
+        total=inputs.draws * inputs.trials * inputs.durations,
+        draws=draws,
+        chances={name: chances[name] for name in draws},
+    )
