@@ -154,7 +154,7 @@ def test_overlaid_curves_all_look_different(sizes, entries):
     overlay = next(view for view in views if isinstance(view, perdure.Plot))
     looks, legend = choose_looks(overlay.series)
     assert len(set(looks)) == len(overlay.series)
-    assert len(legend) <= entries + 1
+    assert sum(map(len, legend)) <= entries
     assert ("of the sweep's 10,000 points" in overlay.note) == (sizes == (100, 100))
 
 

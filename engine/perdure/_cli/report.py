@@ -79,7 +79,7 @@ def _recorded_reports(run: "Run") -> list[tuple[str, int, dict[str, Any], "Files
 
 def write_overlay(first: "Run", second: "Run", file: Path) -> None:
     """One HTML page with both runs' tables stacked and their plots overlaid."""
-    from perdure._presentation.recorded import Comparison, results_of
+    from perdure._presentation.recorded import results_of
 
     if first.time_unit != second.time_unit:
         raise PerdureError(
@@ -97,7 +97,7 @@ def write_overlay(first: "Run", second: "Run", file: Path) -> None:
                 earlier = merged.get(step.step, replace(step, points=()))
                 uses = " and ".join(dict.fromkeys((earlier.uses, step.uses)))
                 merged[step.step] = replace(step, uses=uses, points=earlier.points + points)
-        provenance = Comparison(**vars(second._provenance("report")), baseline=first._provenance("report"))
+        provenance = replace(second._provenance("report"), baseline=first._provenance("report"))
         title = " against ".join(dict.fromkeys((first.name, second.name))) + ": runs A and B"
         files = _render("html", second, provenance, {"results": list(merged.values()), "title": title}, notes)
     try:

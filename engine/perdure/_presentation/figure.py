@@ -66,7 +66,7 @@ def _figure(plot: Plot) -> Figure:
         across = bars.fit_scale(plot, names)
         up = Scale("linear", len(names) - 0.4, -0.6, (0, 0))
         bars.draw_bars(axes, plot, looks, names, across)
-        legend = [(label, Look(look.colour, 0, "bars")) for label, look in legend]
+        legend = [[(label, Look(look.colour, 0, "bars")) for label, look in group] for group in legend]
         side: Ticks = [(row, _wrapped(name, 26, 2)) for row, (name, _) in enumerate(names)]
         row_height = max(_LINE * max((_lines(name) for _, name in side), default=1) + 4, 4.0 * len(looks))
         height, labels = max(70.0, row_height * len(names)), (plot.y.label, plot.x.label)
@@ -74,11 +74,11 @@ def _figure(plot: Plot) -> Figure:
         across, up = curves.fit_scales(plot)
         notes = curves.draw_curves(axes, plot, looks, across, up)
         side, height, labels = up.ticks(7), _HEIGHT, (plot.x.label, plot.y.label)
-    if len(legend) > _MOST_LEGEND_ENTRIES:
-        notes.append(f"The legend names the first {_MOST_LEGEND_ENTRIES} of {len(legend):,} curves.")
+    if (entries := max(map(len, legend))) > _MOST_LEGEND_ENTRIES:
+        notes.append(f"The legend names the first {_MOST_LEGEND_ENTRIES} of {entries:,} curves.")
     page = _Page(figure, axes, height)
     page.frame(across, up, side, labels, ruled=not bars.has_names(plot))
-    page.legend(legend[:_MOST_LEGEND_ENTRIES])
+    page.legend([group[:_MOST_LEGEND_ENTRIES] for group in legend])
     page.finish(" ".join(filter(None, (plot.note, *notes))))
     return figure
 
@@ -122,21 +122,25 @@ class _Page:
         self._text(self._left + span / 2, base + 26, level, ha="center")
         self._bottom = base + 22 + _LINE * _lines(level)
 
-    def legend(self, legend: Legend) -> None:
-        if not legend:
+    def legend(self, groups: Legend) -> None:
+        groups = [[(_wrapped(label, 64, 3), look) for label, look in group] for group in groups if group]
+        entries = [entry for group in groups for entry in group]
+        if not entries:
             return
-        labels = [_wrapped(label, 64, 3) for label, _ in legend]
-        pitch = max(map(_width, labels)) + 36
-        columns = max(1, min(len(labels), int(_WIDTH / pitch)))
-        rows = -(-len(labels) // columns)
-        start = max(2.0, min(self._left, _WIDTH - pitch * -(-len(labels) // rows)))
-        top = self._bottom
-        for index, (label, (_, look)) in enumerate(zip(labels, legend, strict=True)):
-            column, row = divmod(index, rows)
-            x, y = start + column * pitch, top + _LINE * (1 + sum(map(_lines, labels[index - row : index])))
-            self._key(x, y - 3, look)
-            self._text(x + 27, y, label)
-            self._bottom = max(self._bottom, y + _LINE * (_lines(label) - 1) + 3)
+        for rows in range(1, len(entries) + 1):
+            columns = [group[at : at + rows] for group in groups for at in range(0, len(group), rows)]
+            if _legend_width(columns) <= _WIDTH:
+                break
+        else:
+            columns = [entries]
+        x, top = max(2.0, min(self._left, _WIDTH - _legend_width(columns))), self._bottom
+        for column in columns:
+            y = top + _LINE
+            for label, look in column:
+                self._key(x, y - 3, look)
+                self._text(x + 27, y, label)
+                y += _LINE * max(1, _lines(label))
+            x, self._bottom = x + _legend_width([column]), max(self._bottom, y - _LINE + 3)
 
     def finish(self, note: str) -> None:
         if note:
@@ -166,6 +170,10 @@ class _Page:
     def _text(self, x: float, y: float, text: str, **options: Any) -> None:
         for index, line in enumerate(text.splitlines()):
             self._figure.text(x, y + index * _LINE, line, transform=self._transform, rotation_mode="anchor", **options)
+
+
+def _legend_width(columns: Legend) -> float:
+    return sum(34 + max(_width(label) for label, _ in column) for column in columns)
 
 
 def _wrapped(text: str, letters: int, most_lines: int) -> str:

@@ -33,7 +33,8 @@ class Look:
         return _MARKERS[self.pattern % len(_MARKERS)]
 
 
-Legend = list[tuple[str, Look]]
+# Entries in groups, each of which starts a column if there is room.
+Legend = list[list[tuple[str, Look]]]
 
 
 def choose_looks(series: Sequence[Series]) -> tuple[list[Look], Legend]:
@@ -47,7 +48,7 @@ def choose_looks(series: Sequence[Series]) -> tuple[list[Look], Legend]:
     factors = _factors(swept)
     chosen, entries = _by_factors(swept, factors) if factors else _one_by_one(swept)
     looks |= {id(curve): look for curve, look in zip(swept, chosen, strict=True)}
-    return [looks[id(curve)] for curve in series], legend + entries
+    return [looks[id(curve)] for curve in series], [legend, *entries]
 
 
 def _palette(count: int) -> list[str]:
@@ -64,7 +65,7 @@ def _one_by_one(series: Sequence[Series]) -> tuple[list[Look], Legend]:
         # Dashes too, for printing in grey and for curves that coincide.
         alike = sum(_is_line(look.style) == _is_line(curve.style) for look in looks if look.style != "histogram")
         looks.append(Look(colours[index], alike, curve.style))
-    return looks, [(curve.label, look) for curve, look in zip(series, looks, strict=True) if curve.label]
+    return looks, [[(curve.label, look) for curve, look in zip(series, looks, strict=True) if curve.label]]
 
 
 def _is_line(style: str) -> bool:
@@ -108,4 +109,4 @@ def _by_factors(series: Sequence[Series], factors: list[tuple[str, str]]) -> tup
         for curve, (first, second) in zip(series, factors, strict=True)
     ]
     legend = [(label, Look(colour, 0, "bars")) for label, colour in colours.items()]
-    return looks, legend + [(label, replace(look, colour=_NEUTRAL)) for label, look in patterns.items() if label]
+    return looks, [legend, [(label, replace(look, colour=_NEUTRAL)) for label, look in patterns.items() if label]]

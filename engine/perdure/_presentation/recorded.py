@@ -1,24 +1,15 @@
 """A stored run's results in the form that a report step takes."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
 from typing import Any
 
 from perdure._errors import PerdureError
 from perdure._record.run import Run
 from perdure._record.task import StepRecord, TaskRecord
-from perdure._steps.provenance import Provenance
 from perdure._values.files import Files
 from perdure._values.formatting import format_sweep
 from perdure._values.swept import Point, Swept
 from perdure_store import codec
-
-
-@dataclass(frozen=True)
-class Comparison(Provenance):
-    """Of a run that is shown beside an earlier one."""
-
-    baseline: Provenance
 
 
 def results_of(run: Run, only: str | None = None) -> tuple[list[Swept[Any]], list[str]]:

@@ -1,13 +1,16 @@
 """Values as people read them."""
 
 import math
-from collections.abc import Mapping
+import re
+from collections.abc import Mapping, Sequence
 from decimal import Decimal
 from typing import Any
 
 import numpy as np
 
 _DIGITS = 6
+# More digits than anyone types, with or without a unit: such a value comes from a range.
+_COMPUTED = re.compile(r"(-?[\d.]*[1-9][\d.]{11,}(?:e[-+]?\d+)?)( .*)?")
 
 
 def format_value(value: Any) -> str:
@@ -38,6 +41,27 @@ def sweep_text(value: Any) -> str:
     if isinstance(value, Mapping):
         return "{" + ", ".join(f"{key}: {sweep_text(item)}" for key, item in value.items()) + "}"
     return repr(float(value)).removesuffix(".0") if isinstance(value, float) else format_value(value)
+
+
+def readable_sweeps(sweeps: Sequence[Mapping[str, Any]]) -> list[dict[str, Any]]:
+    """With the long values of a range rounded, where that leaves them distinct."""
+    readable = [dict(sweep) for sweep in sweeps]
+    for name in dict.fromkeys(name for sweep in sweeps for name in sweep):
+        values = {sweep[name] for sweep in sweeps if isinstance(sweep.get(name), float | str)}
+        rounded = {value: _rounded(value) for value in values}
+        if len(set(rounded.values())) == len(values):
+            for sweep in readable:
+                if isinstance(sweep.get(name), float | str):
+                    sweep[name] = rounded[sweep[name]]
+    return readable
+
+
+def _rounded(value: float | str) -> float | str:
+    found = _COMPUTED.fullmatch(sweep_text(value))
+    if not found or found[1].count(".") != 1 or (isinstance(value, str) and not found[2]):
+        return value
+    text = _number(float(found[1]))
+    return text + found[2] if isinstance(value, str) else float(text)
 
 
 def _number(value: float) -> str:

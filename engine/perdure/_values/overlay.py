@@ -6,15 +6,15 @@ from typing import Any
 
 import numpy as np
 
-from perdure._values.formatting import format_sweep, sweep_text
+from perdure._values.formatting import format_sweep, readable_sweeps, sweep_text
 from perdure._values.thinning import Sweep, coarser_grid, row_count, shortened
 from perdure._values.views import Plot, Series, Table, View
 
 _MOST_OVERLAID = 24
 _MOST_SENTENCES = 12
 _MOST_PLACES = 4
-# A limit on rows shortens each point's table before it drops any of this many points.
-_FEWEST_STACKED = 100
+# A sweep of up to this many points keeps at least a row for each, whatever the limit on rows.
+_ALWAYS_STACKED = 100
 
 
 @dataclass(frozen=True)
@@ -32,7 +32,7 @@ def merge_views(
     if len(points) == 1 and not points[0][0]:
         return [shortened(view, rows) if rows and isinstance(view, Table) else view for view in points[0][1]]
     alike: dict[object, list[tuple[Sweep, Any]]] = {}
-    for sweep, views in points:
+    for sweep, (_, views) in zip(readable_sweeps([sweep for sweep, _ in points]), points, strict=True):
         for view in views:
             alike.setdefault(_kind(view), []).append((sweep, view))
     merged: list[View] = []
@@ -78,10 +78,14 @@ def _notes(views: Sequence[tuple[Sweep, Table | Plot]], total: int) -> str:
 
 def _stack(tables: Sequence[tuple[Sweep, Table]], rows: int | None, total: int) -> Table:
     if rows and sum(row_count(table) for _, table in tables) > rows:
-        tables = [tables[index] for index in coarser_grid([at for at, _ in tables], max(rows, _FEWEST_STACKED))]
+        if len(tables) > _ALWAYS_STACKED:
+            tables = [tables[index] for index in coarser_grid([at for at, _ in tables], rows)]
         # A short table, such as a fit's parameters, means little in part.
         share = max(1, rows // len(tables))
-        tables = [(at, table if row_count(table) <= 4 else shortened(table, share)) for at, table in tables]
+        tables = [
+            (at, table if row_count(table) <= 4 else shortened(table, share, "rows of each point"))
+            for at, table in tables
+        ]
     headings = dict.fromkeys(heading for _, table in tables for heading in table.columns)
     swept = {name: f"{name} (sweep)" if name in headings else name for sweep, _ in tables for name in sweep}
     columns: dict[str, list[Any]] = {heading: [] for heading in (*swept.values(), *headings)}

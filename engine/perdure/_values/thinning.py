@@ -42,7 +42,7 @@ def row_count(table: Table) -> int:
     return len(next(iter(table.columns.values()), ()))
 
 
-def shortened(table: Table, most: int) -> Table:
+def shortened(table: Table, most: int, noun: str = "rows") -> Table:
     """A table along an axis, such as time, keeps its whole range; a list, such as a ranking, keeps its top."""
     count = row_count(table)
     if count <= most:
@@ -50,8 +50,8 @@ def shortened(table: Table, most: int) -> Table:
     if isinstance(next(iter(table.columns.values()))[0], float):
         # With so few rows, none is spent on the start, where nothing has happened yet.
         rows = evenly(count, most + 1)[1:] if most <= 3 else evenly(count, most)
-        said = f"Shows {len(rows)} of {count:,} rows, evenly picked."
+        said = f"Shows {len(rows)} of {count:,} {noun}, evenly picked."
     else:
-        rows, said = list(range(most)), f"Shows the first {most} of {count:,} rows."
+        rows, said = list(range(most)), f"Shows the first {most} of {count:,} {noun}."
     columns = {heading: [column[row] for row in rows] for heading, column in table.columns.items()}
     return replace(table, columns=columns, note=f"{table.note} {said}".strip())

@@ -2,12 +2,13 @@
 
 import math
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from perdure._errors import PerdureError
-from perdure._values.formatting import format_sweep, sweep_text
+from perdure._values.formatting import format_sweep, format_value, readable_sweeps, sweep_text
 from perdure._values.overlay import swept_series
 from perdure._values.thinning import Sweep, coarser_grid, row_count
 from perdure._values.units import parse_rate, parse_time
@@ -30,12 +31,12 @@ def trend_plots(points: Sequence[tuple[Sweep, Sequence[View]]], time_unit: str, 
     if along is None:
         return []
     name, label, x = along
-    rows = [_single_numbers(views) for _, views in points]
-    curves = _curves(sweeps, name, x)
+    rows = [_single_numbers(views, time_unit) for _, views in points]
+    curves = _curves(readable_sweeps(sweeps), name, x)
     shown = sum(len(members) for _, members in curves)
     note = f"Shows {shown} of the sweep's {total:,} points, evenly picked." if shown < total else ""
     headings = list(dict.fromkeys(heading for row in rows for heading in row))
-    plots = []
+    plots, first = [], curves[0][1]
     for heading in headings:
         y = np.array([_number(row.get(heading)) for row in rows])
         changes = any(np.unique(y[at][np.isfinite(y[at])]).size > 1 for _, at in curves)
@@ -46,6 +47,8 @@ def trend_plots(points: Sequence[tuple[Sweep, Sequence[View]]], time_unit: str, 
             swept_series(Series(x[at], y[at], lower=_part(low, at), upper=_part(high, at)), others)
             for others, at in curves
         ]
+        if len(series) > 1 and all(np.array_equal([x[at], y[at]], [x[first], y[first]]) for _, at in curves):
+            series = [swept_series(replace(series[0], label=""), {})]  # the other swept values change nothing
         axes = Axis(label, "log" if is_geometric(x) else "linear"), Axis(heading, _scale(y))
         plots.append(Plot(f"{heading[:1].upper()}{heading[1:]} against {name}", *axes, series, note))
     return plots[:_MOST_PLOTS]
@@ -84,12 +87,17 @@ def _curves(sweeps: Sequence[Sweep], name: str, x: np.ndarray) -> list[tuple[Swe
     return [curves[index] for index in coarser_grid([others for others, _ in curves], _MOST_CURVES)]
 
 
-def _single_numbers(views: Sequence[View]) -> Row:
-    tables = [view for view in views if isinstance(view, Table) and row_count(view) == 1]
-    cells = [(table.title, heading, column[0]) for table in tables for heading, column in table.columns.items()]
+def _single_numbers(views: Sequence[View], time_unit: str) -> Row:
+    """The cells of one-row tables, and the unreliability at the end of a curve."""
     row: Row = {}
-    for title, heading, cell in cells:
-        row[f"{heading} ({title})" if heading in row else heading] = cell
+    for table in (view for view in views if isinstance(view, Table)):
+        times = table.columns.get(f"time ({time_unit})")
+        if row_count(table) == 1:
+            for heading, column in table.columns.items():
+                row[f"{heading} ({table.title})" if heading in row else heading] = column[0]
+        elif times is not None and len(times) and "unreliability" in table.columns:
+            last = int(np.argmax([_number(time) for time in times]))
+            row[f"unreliability at {format_value(times[last])} {time_unit}"] = table.columns["unreliability"][last]
     return row
 
 

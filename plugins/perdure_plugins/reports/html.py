@@ -8,7 +8,7 @@ from typing import Any
 import perdure
 from perdure_plugins.reports import graph
 from perdure_plugins.reports.document import ReportInputs, compose
-from perdure_plugins.reports.provenance import baseline_of, provenance_tables
+from perdure_plugins.reports.provenance import provenance_tables
 
 
 @perdure.step("html-report")
@@ -22,7 +22,7 @@ def html_report(inputs: ReportInputs, context: perdure.Context) -> perdure.Files
     page = _template().render(
         document=compose(inputs, context),
         run=run,
-        baseline=baseline_of(run),
+        baseline=run.baseline,
         facts=provenance_tables(run, context.time_unit),
         graph=graph.lay_out(run.uses, run.needs) if len(run.uses) <= graph.MOST_STEPS else None,
     )

@@ -9,14 +9,9 @@ from perdure_plugins.reports.answer import exact_text
 _LONGEST_PARAM = 300
 
 
-def baseline_of(run: Any) -> Any:
-    """The other run's provenance, when `perdure diff --html` is the caller."""
-    return getattr(run, "baseline", None)
-
-
 def provenance_tables(run: Any, time_unit: str) -> list[perdure.Table]:
     """`run` is a context's provenance. With a baseline, the two runs stand side by side."""
-    runs = {"A": baseline, "B": run} if (baseline := baseline_of(run)) else {"": run}
+    runs = {"A": run.baseline, "B": run} if run.baseline else {"": run}
     tables = [
         _side_by_side("Run", "what", "value", {name: _facts(one, time_unit) for name, one in runs.items()}),
         _side_by_side("Data", "file", "SHA-256", {name: one.files for name, one in runs.items()}),
