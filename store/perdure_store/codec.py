@@ -10,13 +10,17 @@ What JSON cannot hold is tagged. A key of the data's own that starts with `$` ge
 import hashlib
 import json
 import math
+import re
 import struct
 from collections.abc import Callable
 from typing import Any, NamedTuple
 
+from perdure_store.errors import StoreError
+
 LONGEST_INLINE_ARRAY = 1024
 _DTYPES = {"f": "<f8", "i": "<i8", "u": "<i8", "b": "|b1"}
 _PLAIN_NAN = struct.pack(">d", math.nan)
+_BLOB_TAG = re.compile(r'\{"\$(?:bytes|array)":"([0-9a-f]{64})"')  # inside text, quotes are escaped
 _ENCODER = json.JSONEncoder(separators=(",", ":"), allow_nan=False, check_circular=False)
 
 
@@ -35,20 +39,33 @@ def encode(value: Any) -> Encoded:
     return Encoded(_ENCODER.encode(_tagged(value, blobs)), blobs)
 
 
-def decode(text: str, read_blob: Callable[[str], bytes] | None = None) -> Any:
-    """Undo `encode`. Without `read_blob`, bytes and long arrays stay as their tags."""
+def decode(text: str, read_blob: Callable[[str], bytes | None] = lambda _: None) -> Any:
+    """Undo `encode`. Where `read_blob` has no content to give, a mapping that says so stands in."""
 
     def untag(found: dict[str, Any]) -> Any:
         if "$float" in found:
             _, _, bits = found["$float"].partition(":")
             return struct.unpack(">d", bytes.fromhex(bits))[0] if bits else float(found["$float"])
-        if "$bytes" in found:
-            return read_blob(found["$bytes"]) if read_blob else found
-        if "$array" in found:
-            return _array(read_blob(found["$array"]), found["dtype"], found["shape"]) if read_blob else found
+        if name := found.pop("$bytes", None) or found.pop("$array", None):
+            if (content := read_blob(name)) is None:
+                return {"pruned": True, "sha256": name} | found
+            return _array(content, found["dtype"], found["shape"]) if "dtype" in found else content
         return {key.removeprefix("$"): item for key, item in found.items()}
 
-    return json.loads(text, object_hook=untag if '"$' in text else None)
+    try:
+        return json.loads(text, object_hook=untag if '"$' in text else None)
+    except (ValueError, TypeError, KeyError, AttributeError, RecursionError, struct.error) as error:
+        raise StoreError(f"a recorded value cannot be read ({error}); check the store with `perdure verify`") from None
+
+
+def is_pruned(value: Any) -> bool:
+    """Whether a decoded value stands in for a blob."""
+    return isinstance(value, dict) and value.get("pruned") is True and "sha256" in value
+
+
+def blobs_in(text: str | None) -> list[str]:
+    """The hashes of the blobs that encoded text refers to."""
+    return _BLOB_TAG.findall(text) if text and '"$' in text else []
 
 
 def _tagged(value: Any, blobs: dict[str, bytes]) -> Any:

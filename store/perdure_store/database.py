@@ -1,38 +1,34 @@
 """Connections and transactions, with every database failure turned into a plain message."""
 
 import os
-import re
 import sqlite3
 from collections.abc import Iterator
 from contextlib import closing, contextmanager
 from pathlib import Path
 
-from sqlalchemy import Connection, Engine, QueuePool, create_engine, text
-from sqlalchemy.exc import ArgumentError, SQLAlchemyError
+from sqlalchemy import Connection, Engine, QueuePool, create_engine
+from sqlalchemy.exc import SQLAlchemyError
 
-from perdure_store import migrations, sqlite
+from perdure_store import migrations, postgres, sqlite
 from perdure_store.errors import StoreError
+from perdure_store.passwords import without_password as without_password
 
 DEFAULT_LOCATION = ".perdure/store.db"
-_POSTGRES_WRITE_LOCK = int.from_bytes(b"perdure")
-
-
-def without_password(location: str) -> str:
-    location = re.sub(r"(?<=://)([^:/@]*):.*@", r"\1:***@", location)
-    return re.sub(r"(?i)([?&]\w*password=)[^&]*", r"\1***", location)
 
 
 class Database:
-    """An open store. Only a writable one is created if missing."""
+    """An open store. Only one opened as writable is created if missing."""
 
     def __init__(self, location: str | os.PathLike[str] | None, *, writable: bool) -> None:
         given = os.fspath(location or os.environ.get("PERDURE_STORE") or DEFAULT_LOCATION)
         given = given.removeprefix("sqlite:///")
-        self.path = None if "://" in given else Path(given).expanduser().absolute()
         self.label = without_password(given)
         """The location, safe to print."""
-        with self._explained("open"):
-            self._engine = self._sqlite(self.path, writable) if self.path else self._postgres(given)
+        # A mistyped URL must not become a file with a password in its name.
+        is_url = "://" in given or given.startswith(("postgres:", "postgresql:")) or self.label != given
+        self.path = None if is_url else Path(given).expanduser().absolute()
+        with self.explained("open"):
+            self._engine = self._sqlite(self.path, writable) if self.path else postgres.engine(given, self.label)
         try:
             self._prepare(writable)
         except BaseException:
@@ -45,23 +41,29 @@ class Database:
 
     @contextmanager
     def reading(self) -> Iterator[Connection]:
-        with self._explained("read"), self._engine.connect() as connection:
-            if self.path:
-                connection.exec_driver_sql("BEGIN")
+        """One view of the store, which other writers do not change."""
+        with self.explained("read"), self._engine.connect() as connection:
+            connection.exec_driver_sql("BEGIN" if self.path else postgres.SNAPSHOT)
             yield connection
 
     @contextmanager
     def writing(self) -> Iterator[Connection]:
         """One transaction, holding the store's only write lock."""
-        with self._explained("write to"), self._engine.connect() as connection:
+        with self.explained("write to"), self._engine.connect() as connection:
             if self.path:
                 # A killed process loses nothing at NORMAL, and a power cut only the last commits.
                 connection.exec_driver_sql("PRAGMA synchronous=NORMAL")
                 connection.exec_driver_sql("BEGIN IMMEDIATE")
             else:
-                connection.execute(text("SELECT pg_advisory_xact_lock(:key)"), {"key": _POSTGRES_WRITE_LOCK})
+                connection.exec_driver_sql(postgres.WRITE_LOCK)
             yield connection
             connection.commit()
+
+    def own_connection(self) -> Connection:
+        """One that is not shared, and that ends when it is closed."""
+        connection = self._engine.connect()
+        connection.detach()
+        return connection
 
     def _prepare(self, writable: bool) -> None:
         with self.reading() as connection:
@@ -69,7 +71,7 @@ class Database:
         if found is None and not writable:
             raise self._missing()
         if writable and self.path:
-            with self._explained("open"), closing(sqlite.connect(self.path, writable=True)) as raw:
+            with self.explained("open"), closing(sqlite.connect(self.path, writable=True)) as raw:
                 sqlite.prefer_wal(raw, self.path)
         if found != migrations.HEAD:
             with self.writing() as connection:
@@ -84,23 +86,14 @@ class Database:
             raise StoreError(f"the store {self.label} is a folder; name a file, such as {path / 'store.db'}")
         if writable:
             path.parent.mkdir(parents=True, exist_ok=True)
+            if not sqlite.can_write(path):
+                raise StoreError(f"the store {self.label} is read-only; make it writable, or give --store another")
         elif not path.exists():
             raise self._missing()
         return create_engine("sqlite://", creator=lambda: sqlite.connect(path, writable=writable), poolclass=QueuePool)
 
-    def _postgres(self, url: str) -> Engine:
-        scheme, _, rest = url.partition("://")
-        if scheme not in ("postgres", "postgresql", "postgresql+psycopg"):
-            raise StoreError(f"cannot use the store {self.label}; give a file path or a postgresql:// URL")
-        try:
-            return create_engine(f"postgresql+psycopg://{rest}", connect_args={"connect_timeout": 10})
-        except ImportError:
-            raise StoreError("a PostgreSQL store needs the 'postgres' extra of Perdure installed") from None
-        except (ArgumentError, ValueError):
-            raise StoreError(f"{self.label} is not a URL like postgresql://user@host:5432/name") from None
-
     @contextmanager
-    def _explained(self, action: str) -> Iterator[None]:
+    def explained(self, action: str) -> Iterator[None]:
         try:
             yield
         except (SQLAlchemyError, sqlite3.Error, OSError) as error:

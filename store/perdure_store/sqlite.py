@@ -33,11 +33,15 @@ def prefer_wal(connection: sqlite3.Connection, path: Path) -> None:
             time.sleep(0.02)
 
 
+def can_write(path: Path) -> bool:
+    return os.access(path.resolve().parent, os.W_OK) and (os.access(path, os.W_OK) or not path.exists())
+
+
 def _reading_mode(path: Path) -> str:
-    if os.access(path, os.W_OK) and os.access(path.parent, os.W_OK):
+    if can_write(path):
         return "?mode=rw"  # so that the last to leave can fold the log back into the file
     # A WAL database cannot be read where its side files cannot be made, unless declared unchanging.
-    return "?mode=ro" if Path(f"{path}-wal").exists() else "?mode=ro&immutable=1"
+    return "?mode=ro" if Path(f"{path.resolve()}-wal").exists() else "?mode=ro&immutable=1"
 
 
 def _is_on_network(path: Path) -> bool:

@@ -1,15 +1,17 @@
 """The schema. Columns noted as JSON are text in the encoding of `codec`; times are ISO 8601 in UTC."""
 
-from sqlmodel import BigInteger, Field, SQLModel
+from sqlmodel import BigInteger, Field, Index, SQLModel, text
+
+_COMPUTED = text("cached_from IS NULL")
 
 
 class RunRow(SQLModel, table=True):
     __tablename__ = "run"
 
-    number: int | None = Field(default=None, primary_key=True)
+    number: int = Field(primary_key=True)  # the position of the ledger entry that started it
     id: str = Field(unique=True)
     name: str = Field(index=True)
-    status: str
+    status: str = Field(index=True)
     seed: str  # text, because a seed can overflow BIGINT
     time_unit: str
     started_at: str
@@ -20,6 +22,7 @@ class RunRow(SQLModel, table=True):
     params: str  # JSON
     options: str  # JSON
     environment: str  # JSON
+    versions: str  # JSON: those that its reports cite
     git: str  # JSON
     warnings: str  # JSON
     error: str | None = None
@@ -43,6 +46,7 @@ class StepRow(SQLModel, table=True):
 
 class TaskRow(SQLModel, table=True):
     __tablename__ = "task"
+    __table_args__ = (Index("ix_task_cache_key", "cache_key", sqlite_where=_COMPUTED, postgresql_where=_COMPUTED),)
 
     run_id: str = Field(primary_key=True, foreign_key="run.id")
     step: str = Field(primary_key=True)
@@ -54,7 +58,7 @@ class TaskRow(SQLModel, table=True):
     inputs: str  # JSON
     stream: str
     bit_generators: str  # JSON: empty if the stream was not used
-    cache_key: str | None = Field(default=None, index=True)
+    cache_key: str | None = None
     key_parts: str  # JSON
     cached_from: str | None = None  # the id of the run that computed the result
     result_type: str | None = None
@@ -66,6 +70,7 @@ class TaskRow(SQLModel, table=True):
     worker: str | None = None
     started_at: str
     seconds: float
+    checksum: str  # of the other columns
 
 
 class FileRow(SQLModel, table=True):
@@ -73,12 +78,37 @@ class FileRow(SQLModel, table=True):
 
     run_id: str = Field(primary_key=True, foreign_key="run.id")
     name: str = Field(primary_key=True)
+    position: int
     sha256: str
     size: int = Field(sa_type=BigInteger)
+    kept: bool  # whether its content went into the blob table
 
 
 class BlobRow(SQLModel, table=True):
     __tablename__ = "blob"
 
     sha256: str = Field(primary_key=True)
+    size: int = Field(sa_type=BigInteger)
     compressed: bytes  # zlib
+
+
+class EntryRow(SQLModel, table=True):
+    __tablename__ = "ledger"
+    __table_args__ = (Index("ix_ledger_run_id", "run_id", "kind"),)
+
+    position: int = Field(primary_key=True)
+    kind: str = Field(index=True)
+    run_id: str
+    content: str  # a tag, a note, or JSON
+    made_at: str
+    previous: str
+    digest: str  # of the other columns
+
+
+class HeadRow(SQLModel, table=True):
+    """One row: where the ledger ends, so that the loss of its last entries shows."""
+
+    __tablename__ = "ledger_head"
+
+    position: int = Field(primary_key=True)
+    digest: str

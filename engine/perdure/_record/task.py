@@ -10,13 +10,14 @@ from perdure_store import codec
 from perdure_store.tables import StepRow, TaskRow
 
 if TYPE_CHECKING:
+    from perdure._record.run import Run
     from perdure._values.result import Result
 
 
 class TaskRecord:
     """One point of a swept step, or the whole of a step without a sweep."""
 
-    def __init__(self, row: TaskRow, step: StepRow, time_unit: str, read_blob: Callable[[str], bytes]) -> None:
+    def __init__(self, row: TaskRow, step: StepRow, time_unit: str, read_blob: Callable[[str], bytes | None]) -> None:
         self._row, self._step, self._time_unit, self._read_blob = row, step, time_unit, read_blob
         self.sweep: dict[str, Any] = codec.decode(row.sweep)
         self.status: str = row.status
@@ -33,7 +34,7 @@ class TaskRecord:
 
     @functools.cached_property
     def outputs(self) -> dict[str, Any]:
-        """As plain values, which need no plugin."""
+        """As plain values, which need no plugin. A pruned array or file is a mapping with its hash."""
         outputs: dict[str, Any] = listed(self._stored_outputs())
         return outputs
 
@@ -43,7 +44,7 @@ class TaskRecord:
         from perdure._host.loading import installed_plugins
         from perdure._values.scope import Scope
 
-        outputs, catalogue = self._stored_outputs(), installed_plugins()
+        outputs, catalogue = self._stored_outputs(self._unpruned_blob), installed_plugins()
         offers = catalogue.steps.get(self._step.uses, [])
         offer = catalogue.step(f"{self._step.plugin}:{self._step.uses}" if len(offers) > 1 else self._step.uses)
         result_type = offer.definition.result_named(self._row.result_type or "")
@@ -55,10 +56,15 @@ class TaskRecord:
             pass
         raise PerdureError(f"the installed '{self._step.uses}' cannot read this result; use .outputs instead")
 
-    def _stored_outputs(self) -> dict[str, Any]:
+    def _unpruned_blob(self, name: str) -> bytes:
+        if (content := self._read_blob(name)) is None:
+            raise PerdureError(f"part of the result of '{self._step.name}' was pruned; .outputs has the rest")
+        return content
+
+    def _stored_outputs(self, read_blob: Callable[[str], bytes] | None = None) -> dict[str, Any]:
         if self._row.outputs is None:
             raise PerdureError(f"step '{self._step.name}' has no outputs: {self.error}")
-        outputs: dict[str, Any] = codec.decode(self._row.outputs, self._read_blob)
+        outputs: dict[str, Any] = codec.decode(self._row.outputs, read_blob or self._read_blob)
         return outputs
 
     def _to_dict(self) -> dict[str, Any]:
@@ -83,12 +89,17 @@ class TaskRecord:
 class StepRecord:
     """A step of a run. With a sweep, look at `points`; without, at `outputs` or `result`."""
 
-    def __init__(self, row: StepRow, points: Sequence[TaskRecord]) -> None:
-        self._row = row
+    def __init__(self, run: "Run", row: StepRow, points: Sequence[TaskRecord]) -> None:
+        self._run, self._row = run, row
         self.name: str = row.name
         self.uses: str = row.uses
         self.points: Sequence[TaskRecord] = points
         """Those that ended, in the sweep's order."""
+
+    def _repr_html_(self) -> str:
+        from perdure._presentation.notebook import run_html
+
+        return run_html(self._run, self.name)
 
     @property
     def status(self) -> str:

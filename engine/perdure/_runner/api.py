@@ -1,7 +1,7 @@
 """Running a workflow from Python."""
 
 import os
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from contextlib import closing
 from pathlib import Path
 from typing import Any
@@ -9,14 +9,12 @@ from typing import Any
 from perdure._errors import PerdureError
 from perdure._host.loading import installed_plugins
 from perdure._record.plain import listed
-from perdure._record.run import Run
+from perdure._record.run import Location, Run
 from perdure._runner.runner import Options, Runner
 from perdure._values.base import to_plain
 from perdure._workflow.loader import load, source_on_disk
 from perdure_store import queries
 from perdure_store.database import Database
-
-Location = str | os.PathLike[str]
 
 
 def run(
@@ -29,6 +27,8 @@ def run(
     cache: bool = True,
     workers: int | None = None,
     scheduler: str = "threads",
+    tags: str | Sequence[str] = (),
+    note: str | None = None,
 ) -> Run:
     """Run a workflow file and record it, as `perdure run` does; `params` is its `--set`.
 
@@ -37,7 +37,8 @@ def run(
     """
     overrides = {name: _plain_setting(name, value) for name, value in (params or {}).items()}
     plan = load(source_on_disk(workflow), installed_plugins(), overrides)
-    runner = Runner(plan, Options(seed, cache, workers, scheduler, None if out is None else Path(out)))
+    folder, listed_tags = None if out is None else Path(out), [tags] if isinstance(tags, str) else tags
+    runner = Runner(plan, Options(seed, cache, workers, scheduler, folder, listed_tags, note))
     with closing(Database(store, writable=True)) as database:
         runner.run(database)
         return Run(database, queries.find_run(database, runner.run_id))

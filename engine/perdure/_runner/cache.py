@@ -8,10 +8,10 @@ from collections.abc import Callable, Mapping
 from perdure._errors import PerdureError
 from perdure._runner.job import Job, Upstream
 from perdure._runner.keys import cache_key
-from perdure._runner.outcome import Outcome, result_digest
+from perdure._runner.outcome import Outcome
 from perdure._values.scope import Scope
 from perdure._workflow.plan import TaskId
-from perdure_store import codec, queries
+from perdure_store import blobs, codec, queries
 from perdure_store.database import Database
 from perdure_store.tables import TaskRow
 
@@ -20,11 +20,13 @@ def find_cached(database: Database, jobs: Mapping[TaskId, Job]) -> dict[TaskId, 
     """A task can be looked up only if all it needs is cached, since their results are in its key."""
     found: dict[TaskId, Outcome] = {}
     for _, of_step in itertools.groupby(jobs.values(), key=lambda job: job.task.step):
-        read_blob = functools.cache(functools.partial(queries.blob, database))
+        read_blob = functools.cache(functools.partial(blobs.read, database))
         ready = [(job, upstream) for job in of_step if (upstream := cached_upstream(job, found)) is not None]
         keys = [cache_key(job, upstream)[0] for job, upstream in ready]
         rows: dict[tuple[str | None, str | None], list[TaskRow]] = {}
-        for row in queries.computed_tasks(database, sorted(set(keys))):
+        for row in queries.reusable_tasks(
+            database, [(key, job.stream) for (job, _), key in zip(ready, keys, strict=True)]
+        ):
             rows.setdefault((row.cache_key, None if row.bit_generators == "[]" else row.stream), []).append(row)
         for (job, upstream), key in zip(ready, keys, strict=True):
             for row in rows.get((key, None), []) + rows.get((key, job.stream), []):
@@ -39,15 +41,17 @@ def cached_upstream(job: Job, found: Upstream) -> Upstream | None:
     return {need: found[need] for need in needs} if all(need in found for need in needs) else None
 
 
-def _reuse(row: TaskRow, job: Job, upstream: Upstream, read_blob: Callable[[str], bytes]) -> Outcome | None:
+def _reuse(row: TaskRow, job: Job, upstream: Upstream, read_blob: Callable[[str], bytes | None]) -> Outcome | None:
     """None if the record is damaged or incomplete; the task then simply runs."""
     setting = job.setting
     result_type = setting.definition.result_named(row.result_type or "")
-    if result_type is None or row.outputs is None or row.digest != result_digest(row.result_type or "", row.outputs):
+    if result_type is None or row.outputs is None or not queries.is_intact(row):
         return None
     try:
+        # They travel with the outcome, in case the store is pruned before it is recorded.
+        contents = {name: read_blob(name) or b"" for name in codec.blobs_in(row.inputs) + codec.blobs_in(row.outputs)}
         with Scope(setting.time_unit, setting.families).entered():
-            result = result_type.model_validate(codec.decode(row.outputs, read_blob))
+            result = result_type.model_validate(codec.decode(row.outputs, contents.get))
         warnings = tuple(codec.decode(row.warnings))
     except (PerdureError, ValueError):
         return None
@@ -60,6 +64,7 @@ def _reuse(row: TaskRow, job: Job, upstream: Upstream, read_blob: Callable[[str]
         result_type=row.result_type,
         outputs=row.outputs,
         digest=row.digest,
+        blobs=contents,
         inputs=_with_own_references(row.inputs, job),
         warnings=warnings,
         caveats=job.caveats(upstream, warnings),

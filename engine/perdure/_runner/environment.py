@@ -2,10 +2,14 @@
 
 import functools
 import platform
+import re
 import subprocess
+from collections.abc import Iterable
 from importlib import metadata
 from pathlib import Path
 from typing import Any
+
+from perdure._host.source import source_digest
 
 # These can change a result's bits, so they are part of every cache key.
 _NUMERICAL = (
@@ -16,14 +20,15 @@ _NUMERICAL = (
     "llvmlite",
     "polars",
     "python-calamine",
+    "charset-normalizer",
     "matplotlib",
+    "jinja2",
+    "xlsxwriter",
     "tzdata",
 )
 _OTHERS = (
-    "charset-normalizer",
     "dask",
     "distributed",
-    "jinja2",
     "pluggy",
     "pydantic",
     "ruamel.yaml",
@@ -47,13 +52,38 @@ def numerical_versions() -> dict[str, str]:
     return {"python": platform.python_version()} | _versions(_NUMERICAL)
 
 
-def describe_environment() -> dict[str, Any]:
+@functools.cache
+def dependency_versions(package: str) -> dict[str, str]:
+    """Of the libraries that a plugin's package asks for, where they are not among Perdure's own."""
+    try:
+        required = [] if package == "perdure" else metadata.requires(package) or []
+    except (metadata.PackageNotFoundError, ValueError):
+        return {}
+    names = {re.split(r"[^\w.-]", requirement)[0].lower() for requirement in required}
+    return _versions(tuple(sorted(names.difference(_NUMERICAL))))
+
+
+def describe_environment(plugin_packages: Iterable[str]) -> dict[str, Any]:
+    libraries = _versions(_NUMERICAL + _OTHERS)
+    for package in plugin_packages:
+        libraries |= dependency_versions(package)
     return {
         "python": f"{platform.python_implementation()} {platform.python_version()}",
         "platform": f"{platform.system()} {platform.release()} {platform.machine()}",
         "host": platform.node(),
-        "libraries": _versions(_NUMERICAL + _OTHERS),
+        "processor": _processor(),
+        "engine": source_digest("perdure"),
+        "libraries": libraries,
     }
+
+
+def _processor() -> str:
+    """Numerical libraries choose their code by processor, so it can decide a result's last bits."""
+    try:
+        with Path("/proc/cpuinfo").open(errors="replace") as lines:
+            return next((line.partition(":")[2].strip() for line in lines if line.startswith("model name")), "")
+    except OSError:
+        return platform.processor()
 
 
 def git_state(workflow: Path, text: str) -> dict[str, Any] | None:

@@ -6,10 +6,11 @@ from typing import Any
 
 from perdure._runner.job import Job
 from perdure._runner.outcome import Outcome
-from perdure_store import codec, writing
-from perdure_store.database import Database
+from perdure_store import codec
+from perdure_store.writing import RunWriter
 
 _BACKLOG = 2000
+_PAUSE_SECONDS = 0.025  # between commits; a crash can lose the tasks of about this long
 
 
 def storable(text: str | None) -> str | None:
@@ -24,8 +25,9 @@ def json_text(value: Any) -> str:
 class Recorder:
     """A thread commits whatever has arrived, so a slow disk costs one commit a batch, not one a task."""
 
-    def __init__(self, database: Database, run_id: str) -> None:
-        self._database, self._run_id = database, run_id
+    def __init__(self, writer: RunWriter, run_id: str) -> None:
+        self._writer, self._run_id = writer, run_id
+        self._closing = threading.Event()
         self._queue: queue.Queue[tuple[dict[str, Any], dict[str, bytes]] | None] = queue.Queue(_BACKLOG)
         self._failure: Exception | None = None
         self._thread = threading.Thread(target=self._write_until_closed, name="perdure-record", daemon=True)
@@ -39,6 +41,7 @@ class Recorder:
 
     def close(self) -> None:
         """Wait until everything is written."""
+        self._closing.set()
         self._queue.put(None)
         self._thread.join()
         if self._failure:
@@ -50,13 +53,15 @@ class Recorder:
             arrived += [self._queue.get() for _ in range(self._queue.qsize())]
             batch = [item for item in arrived if item is not None]
             if batch and not self._failure:
+                rows = [row for row, _ in batch]
                 blobs = {name: content for _, some in batch for name, content in some.items()}
                 try:
-                    writing.add_tasks(self._database, [row for row, _ in batch], blobs)
+                    self._writer.add_tasks(rows, blobs, mend=any(row["cached_from"] is None for row in rows))
                 except Exception as error:
                     self._failure = error
             if len(batch) < len(arrived):
                 return
+            self._closing.wait(_PAUSE_SECONDS)
 
     def _row(self, job: Job, outcome: Outcome) -> dict[str, Any]:
         task = job.task

@@ -3,27 +3,31 @@
 import os
 import secrets
 import warnings
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from contextlib import closing, suppress
 from dataclasses import dataclass
 from pathlib import Path
 
 from perdure._errors import PerdureError
 from perdure._runner.cache import find_cached
-from perdure._runner.environment import describe_environment, git_state
-from perdure._runner.job import Job, make_jobs
+from perdure._runner.environment import describe_environment, git_state, numerical_versions
+from perdure._runner.job import Job
+from perdure._runner.keys import keyed_jobs
 from perdure._runner.out_folder import OutFolder, default_out
 from perdure._runner.outcome import Outcome, now
 from perdure._runner.recorder import Recorder, json_text, storable
-from perdure._runner.scheduling import OnDone, make_scheduler
+from perdure._runner.scheduling import OnDone, Scheduler, make_scheduler
 from perdure._steps.context import route_python_warnings
 from perdure._values.files import Files
 from perdure._workflow.outline import checked_seed
 from perdure._workflow.plan import Plan, TaskId
-from perdure_store import writing
-from perdure_store.database import Database
+from perdure_store import blobs, labels
+from perdure_store.database import Database, without_password
+from perdure_store.writing import RunWriter
 
 MAX_WORKERS = 1024
+KEPT_MIB = 100
+"""The largest input file that is copied into the store, unless PERDURE_KEEP_MIB says otherwise."""
 
 
 @dataclass(frozen=True)
@@ -33,6 +37,9 @@ class Options:
     workers: int | None = None
     scheduler: str = "threads"
     out: Path | None = None
+    tags: Sequence[str] = ()
+    note: str | None = None
+    plugin_files: Sequence[Path] = ()
 
 
 class Runner:
@@ -43,26 +50,34 @@ class Runner:
         self.run_id = secrets.token_hex(8)
         chosen = plan.seed if options.seed is None else checked_seed(options.seed)
         self.seed = secrets.randbits(63) if chosen is None else chosen
-        self.workers = _usable_cores() if options.workers is None else options.workers
-        if not 1 <= self.workers <= MAX_WORKERS:
-            raise PerdureError(f"--workers must be from 1 to {MAX_WORKERS}, not {self.workers}")
+        self.workers = checked_workers(options.workers)
         self._scheduler = make_scheduler(options.scheduler, self.workers)
         inputs = [file._source for file in plan.files.values() if isinstance(file._source, Path)]
         self.out = OutFolder(options.out or default_out(plan.name), [Path(plan.source.file), *inputs])
+        self._labels = labels.checked(options.tags, options.note)
+        limit = _kept_mib()
+        self._kept = {name: file for name, file in plan.files.items() if file.size <= limit * 2**20}
+        self.notices = [
+            f"'{name}' is larger than {limit:g} MiB, so only its hash is recorded; "
+            "keep the file for replay, or raise PERDURE_KEEP_MIB"
+            for name in plan.files
+            if name not in self._kept
+        ]
         self._succeeded = True
 
     def run(self, database: Database, observe: OnDone = lambda *_: None) -> None:
-        jobs = make_jobs(self.plan, self.seed, self.run_id)
-        self._begin(database)
-        try:
-            with closing(Recorder(database, self.run_id)) as recorder:
-                self._compute(database, jobs, lambda key, outcome: self._end(jobs[key], outcome, recorder, observe))
-        except BaseException as error:
-            status = "interrupted" if isinstance(error, KeyboardInterrupt) else "failed"
-            with suppress(PerdureError):  # the store may be what failed, and that is the error to show
-                writing.finish_run(database, self.run_id, status, now(), storable(str(error)) or None)
-            raise
-        writing.finish_run(database, self.run_id, "succeeded" if self._succeeded else "failed", now(), None)
+        jobs = keyed_jobs(self.plan, self.seed, self.run_id)
+        with closing(RunWriter(database, self.run_id)) as writer:
+            self._begin(writer)
+            try:
+                with closing(Recorder(writer, self.run_id)) as recorder:
+                    self._compute(database, jobs, lambda key, outcome: self._end(jobs[key], outcome, recorder, observe))
+            except BaseException as error:
+                status = "interrupted" if isinstance(error, KeyboardInterrupt) else "failed"
+                with suppress(PerdureError):  # the store may be what failed, and that is the error to show
+                    writer.finish(status, storable(str(error)) or None)
+                raise
+            writer.finish("succeeded" if self._succeeded else "failed")
 
     def _compute(
         self, database: Database, jobs: Mapping[TaskId, Job], on_done: Callable[[TaskId, Outcome], None]
@@ -70,9 +85,7 @@ class Runner:
         cached = find_cached(database, jobs) if self.options.cache else {}
         for key, outcome in cached.items():
             on_done(key, outcome)
-        with warnings.catch_warnings(), closing(self._scheduler) as scheduler:
-            route_python_warnings()
-            scheduler.run({key: job for key, job in jobs.items() if key not in cached}, cached, on_done)
+        run_jobs(self._scheduler, {key: job for key, job in jobs.items() if key not in cached}, cached, on_done)
 
     def _end(self, job: Job, outcome: Outcome, recorder: Recorder, observe: OnDone) -> None:
         if isinstance(outcome.result, Files):
@@ -84,13 +97,15 @@ class Runner:
         recorder.add(job, outcome)
         observe(job.task.id, outcome)
 
-    def _begin(self, database: Database) -> None:
+    def _begin(self, writer: RunWriter) -> None:
         plan, path = self.plan, Path(self.plan.source.file).absolute()
+        plugins = {step.offer.plugin.package: step.offer.plugin.version for step in plan.steps.values()}
         options = {
-            "scheduler": self.options.scheduler,
+            "scheduler": without_password(self.options.scheduler),
             "workers": self.workers,
             "cache": self.options.cache,
             "out": str(self.out.folder.absolute()),
+            "plugins": [str(file.absolute()) for file in self.options.plugin_files],
         }
         run = {
             "id": self.run_id,
@@ -104,9 +119,10 @@ class Runner:
             "overrides": json_text(dict(plan.overrides)),
             "params": json_text(plan.params),
             "options": json_text(options),
-            "environment": json_text(describe_environment()),
+            "environment": json_text(describe_environment(plugins)),
+            "versions": json_text(numerical_versions() | plugins),
             "git": json_text(git_state(path, plan.source.text)),
-            "warnings": json_text(plan.warnings),
+            "warnings": json_text([*plan.warnings, *self.notices]),
         }
         steps = [
             {
@@ -124,8 +140,31 @@ class Runner:
             }
             for position, step in enumerate(plan.steps.values())
         ]
-        files = [{"run_id": self.run_id} | file._plain() for file in plan.files.values()]
-        writing.begin_run(database, run, steps, files)
+        files = [
+            file._plain() | {"run_id": self.run_id, "name": storable(name), "position": at, "kept": name in self._kept}
+            for at, (name, file) in enumerate(plan.files.items())
+        ]
+        writer.begin(run, steps, files, {file.sha256: file.read_bytes for file in self._kept.values()}, self._labels)
+
+
+def run_jobs(scheduler: Scheduler, jobs: Mapping[TaskId, Job], done: Mapping[TaskId, Outcome], on_done: OnDone) -> None:
+    with warnings.catch_warnings(), closing(scheduler):
+        route_python_warnings()
+        scheduler.run(jobs, done, on_done)
+
+
+def checked_workers(workers: int | None) -> int:
+    if workers is not None and not 1 <= workers <= MAX_WORKERS:
+        raise PerdureError(f"--workers must be from 1 to {MAX_WORKERS}, not {workers}")
+    return workers or min(_usable_cores(), MAX_WORKERS)
+
+
+def _kept_mib() -> float:
+    given, most = os.environ.get("PERDURE_KEEP_MIB") or KEPT_MIB, blobs.LARGEST // 2**20
+    with suppress(ValueError):
+        if 0 <= float(given) <= most:
+            return float(given)
+    raise PerdureError(f"PERDURE_KEEP_MIB must be a number from 0 to {most}, not '{given}'")
 
 
 def _usable_cores() -> int:

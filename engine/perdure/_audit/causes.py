@@ -1,0 +1,123 @@
+"""Traces a changed result to the changes behind it, through the steps it was computed from."""
+
+import functools
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+from perdure._audit.changes import Change, changes, overlap
+from perdure._audit.written import Written, references
+from perdure._record.run import Run
+from perdure._record.task import TaskRecord
+from perdure._steps.streams import identity
+from perdure_store import codec
+
+_SOFTWARE = ("engine", "families", "libraries", "dependencies", "upstream")
+
+
+class Cause(NamedTuple):
+    kind: str
+    """param, input, file, seed, sweep, uses, plugin, time_unit, software, provenance, unfinished or unknown."""
+    name: str | None = None
+    step: str | None = None
+
+
+class Tracer:
+    """Is told of changed tasks in running order, and remembers their causes for those that come after."""
+
+    def __init__(self, first: Run, second: Run) -> None:
+        self._runs = first, second
+        self._params = [change.name for change in changes(first.params, second.params, whole_lists=True)]
+        self._hashes = [{row.name: row.sha256 for row in run._file_rows} for run in self._runs]
+        self._labels = [
+            {(name, task._row.point): label(task) for name, step in run.steps.items() for task in step.points}
+            for run in self._runs
+        ]
+        self._changed: dict[tuple[str, str], tuple[list[str], list[Cause]]] = {}
+        self._sweeps: dict[str, list[Cause]] = {}
+        self._of_part = functools.cache(self._causes_of_part)
+
+    def of_sweep(self, step: str) -> list[Cause]:
+        """Why the step has other points."""
+        needs = dict.fromkeys(need for run in self._runs for need in codec.decode(run[step]._row.needs))
+        inherited = [cause for need in needs for cause in self._sweeps.get(need, ())]
+        own = self._of_part(step, "sweep", None)
+        self._sweeps[step] = list(dict.fromkeys(own + inherited)) or [Cause("sweep", step=step)]
+        return self._sweeps[step]
+
+    def of_task(
+        self, first: TaskRecord, second: TaskRecord, inputs: Sequence[Change], outputs: Sequence[Change]
+    ) -> list[Cause]:
+        step = first._step.name
+        causes = [*self._own(first, second), *self._inherited(first, second)]
+        if first._row.outputs is None or second._row.outputs is None:
+            # A task that fails may record its inputs unresolved, so the workflows are compared.
+            for name in codec.decode(first._row.inputs) | codec.decode(second._row.inputs):
+                causes += self._of_part(step, "with", name)
+        elif first._step.uses == second._step.uses:
+            for name in dict.fromkeys(change.name.partition(".")[0] for change in inputs):
+                causes += self._of_part(step, "with", name) or self._indirect(first, second, name)
+        causes = list(dict.fromkeys(causes)) or [Cause("unknown", step=step)]
+        names = [change.name for change in outputs] if first.status == second.status else [""]
+        self._changed[step, label(first)] = names, causes
+        return causes
+
+    @functools.cached_property
+    def _written(self) -> list[Written]:
+        return [Written(run) for run in self._runs]
+
+    def _causes_of_part(self, step: str, part: str, name: str | None) -> list[Cause]:
+        keys = (part,) if name is None else (part, name)
+        used = [param for written in self._written for param in written.params(step, *keys)]
+        causes = [Cause("param", param) for param in self._params if any(overlap(param, other) for other in used)]
+        if any(changes(*(written.part(step, *keys) for written in self._written))):
+            causes.append(Cause("input" if name else "sweep", name, step))
+        return causes
+
+    def _indirect(self, first: TaskRecord, second: TaskRecord, name: str) -> list[Cause]:
+        """The input is written the same, so its unit changed, or a default."""
+        return [] if first._time_unit != second._time_unit else [Cause("input", name, first._step.name)]
+
+    def _own(self, first: TaskRecord, second: TaskRecord) -> Iterator[Cause]:
+        step, rows = first._step.name, (first._row, second._row)
+        if first._step.uses != second._step.uses:
+            yield Cause("uses", step=step)
+        elif first._step.plugin_source != second._step.plugin_source:
+            yield Cause("plugin", second._step.plugin)
+        if first._time_unit != second._time_unit:
+            yield Cause("time_unit")
+        before = {name: self._hashes[0].get(name) for name in codec.decode(rows[0].files)}
+        for name in codec.decode(rows[1].files):
+            digest = self._hashes[1].get(name)
+            if before[name] != digest if name in before else digest not in before.values():
+                yield Cause("file", name)
+        if self._runs[0].seed != self._runs[1].seed and all(row.bit_generators != "[]" for row in rows):
+            yield Cause("seed")
+        parts = [codec.decode(row.key_parts) for row in rows]
+        if all(parts) and any(parts[0].get(part) != parts[1].get(part) for part in _SOFTWARE):
+            yield Cause("software")
+        if second._step.kind == "report":
+            yield Cause("provenance")
+
+    def _inherited(self, first: TaskRecord, second: TaskRecord) -> Iterator[Cause]:
+        """Only through the outputs that the task refers to."""
+        used = list(references(codec.decode(second._row.inputs)))
+        before, after = (
+            [
+                (step, labels.get((step, point)))
+                for step, points in codec.decode(task._row.needs).items()
+                for point in points
+            ]
+            for task, labels in zip((first, second), self._labels, strict=True)
+        )
+        for step in dict.fromkeys(step for step, _ in set(before) ^ set(after)):
+            yield from self._sweeps.get(step, ())
+        for step, point in after:
+            names, causes = self._changed.get((step, point or ""), ((), ()))
+            paths = [path for head, path in used if head == step] or [""]
+            if any(not path or not name or overlap(path, name) for path in paths for name in names):
+                yield from causes
+
+
+def label(task: TaskRecord) -> str:
+    """The same for the tasks of two runs that stand at the same place in a sweep."""
+    return identity(task.sweep)

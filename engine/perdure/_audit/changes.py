@@ -1,0 +1,130 @@
+"""The differences between two recorded values."""
+
+import math
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from perdure._record.run import Run
+from perdure_store import codec
+
+_LONGEST_SHOWN = 12
+ReadBlob = Callable[[str], bytes | None]
+
+
+@dataclass(frozen=True)
+class Change:
+    """For a list of numbers, the item that changed most stands for all that did."""
+
+    name: str
+    first: Any
+    second: Any
+    relative: float | None = None
+    """The difference over the larger size; None unless both are finite numbers."""
+    item: str | None = None
+    changed: int = 1
+    of: int = 1
+
+    def to_dict(self) -> dict[str, Any]:
+        found = {"name": self.name, "first": _brief(self.first), "second": _brief(self.second)}
+        found |= {} if self.relative is None else {"relative": self.relative}
+        return found | ({} if self.item is None else {"item": self.item, "changed": self.changed, "of": self.of})
+
+
+def changes(first: Any, second: Any, name: str = "", *, whole_lists: bool = False) -> Iterator[Change]:
+    """Numbers are compared by value, and NaN equals NaN. What is absent counts as null.
+
+    With `whole_lists`, a short list that changed is given whole, as suits one that a person wrote.
+    """
+    first, second = _comparable(first), _comparable(second)
+    if isinstance(first, dict) and isinstance(second, dict):
+        for key in first | second:
+            yield from changes(
+                first.get(key), second.get(key), f"{name}.{key}" if name else key, whole_lists=whole_lists
+            )
+    elif isinstance(first, list) and isinstance(second, list) and len(first) == len(second):
+        if whole_lists and len(first) <= _LONGEST_SHOWN:
+            yield from [Change(name, first, second)] if any(changes(first, second)) else ()
+        elif _are_floats(first) and _are_floats(second):
+            yield from _list_change(name, np.array(first), np.array(second))
+        else:
+            for index, pair in enumerate(zip(first, second, strict=True)):
+                yield from changes(*pair, f"{name}.{index}")
+    elif _is_number(first) and _is_number(second):
+        if first != second and (first == first or second == second):
+            yield Change(name, first, second, _relative(first, second))
+    elif type(first) is not type(second) or first != second:
+        yield Change(name, first, second)
+
+
+def decoded_pair(first: str | None, second: str | None, *readers: ReadBlob) -> tuple[Any, Any]:
+    """A blob that one side has lost is taken from the other, so that equal content stays equal."""
+
+    def read(name: str) -> bytes | None:
+        holders = (reader for reader, text in zip(readers, (first, second), strict=True) if name in (text or ""))
+        return next((content for reader in holders if (content := reader(name)) is not None), None)
+
+    return codec.decode(first or "{}", read), codec.decode(second or "{}", read)
+
+
+def overlap(name: str, other: str) -> bool:
+    """Whether one dotted name is the other, or a part of it."""
+    return f"{name}.".startswith(f"{other}.") or f"{other}.".startswith(f"{name}.")
+
+
+def software(run: Run) -> dict[str, Any]:
+    """What a run was computed with, in one flat mapping."""
+    plugins = {row.plugin: (row.plugin_version, row.plugin_source) for row in (s._row for s in run.steps.values())}
+    return software_of(codec.decode(run._row.environment), plugins)
+
+
+def software_of(environment: dict[str, Any], plugins: dict[str, tuple[str, str]]) -> dict[str, Any]:
+    return (
+        {part: environment.get(part) for part in ("python", "platform", "processor")}
+        | {"Perdure's code": str(environment.get("engine"))[:12]}
+        | dict(environment["libraries"])
+        | {f"plugin {name}": f"{version} ({source[:12]})" for name, (version, source) in plugins.items()}
+    )
+
+
+def _comparable(value: Any) -> Any:
+    if isinstance(value, bytes):
+        return f"sha256:{codec.digest(value)}"
+    if codec.is_pruned(value):
+        return f"sha256:{value['sha256']}"
+    return value.tolist() if isinstance(value, np.ndarray) else value
+
+
+def _is_number(value: Any) -> bool:
+    return type(value) is float or (type(value) is int and abs(value) < 1e300)
+
+
+def _are_floats(items: list[Any]) -> bool:
+    return len(items) > 1 and set(map(type, items)) == {float}
+
+
+def _relative(first: float, second: float) -> float | None:
+    if not (math.isfinite(first) and math.isfinite(second)):
+        return None
+    size = max(abs(first), abs(second))
+    gap = abs(first - second)
+    return gap / size if math.isfinite(gap) else abs(first / size - second / size)
+
+
+def _list_change(name: str, first: Any, second: Any) -> Iterator[Change]:
+    places = np.flatnonzero((first != second) & ~(np.isnan(first) & np.isnan(second)))
+    if places.size:
+        with np.errstate(all="ignore"):
+            sizes = np.abs(first - second)[places] / np.maximum(np.abs(first), np.abs(second))[places]
+        at = int(places[np.argmax(np.where(np.isnan(sizes), np.inf, sizes))])
+        pair = float(first[at]), float(second[at])
+        yield Change(name, *pair, _relative(*pair), str(at), places.size, first.size)
+
+
+def _brief(value: Any) -> Any:
+    value = _comparable(value)
+    if isinstance(value, list):
+        return [*map(_brief, value)] if len(value) <= _LONGEST_SHOWN else f"a list of {len(value):,}"
+    return {key: _brief(item) for key, item in value.items()} if isinstance(value, dict) else value

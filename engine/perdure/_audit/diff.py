@@ -1,0 +1,127 @@
+"""What differs between two runs: what they were given, what they found, and which explains which."""
+
+import difflib
+from collections import Counter
+from typing import Any
+
+from perdure._audit import noise
+from perdure._audit.causes import Cause, Tracer, label
+from perdure._audit.changes import Change, changes, decoded_pair, software
+from perdure._record.plain import strict
+from perdure._record.run import Run
+from perdure._record.task import StepRecord, TaskRecord
+from perdure_store import codec
+
+
+def diff(first: Run, second: Run) -> dict[str, Any]:
+    def compared(of: Any) -> list[dict[str, Any]]:
+        return [change.to_dict() for change in changes(of(first), of(second), whole_lists=True)]
+
+    tracer = Tracer(first, second)
+    steps = {}
+    for name in second.steps | first.steps:
+        if name in first.steps and name in second.steps:
+            steps[name] = _StepDiff(first[name], second[name], tracer).to_dict()
+        else:
+            run, verdict = (first, "only-first") if name in first.steps else (second, "only-second")
+            steps[name] = {"uses": run[name].uses, "verdict": verdict, "causes": [], "noise": None, "points": []}
+    lines = (run.workflow.splitlines() for run in (first, second))
+    whole: dict[str, Any] = strict(
+        {
+            "first": first._summary(),
+            "second": second._summary(),
+            "same_results": all(step["verdict"] == "same" for step in steps.values()),
+            "settings": compared(lambda run: {"name": run.name, "seed": str(run.seed), "time_unit": run.time_unit}),
+            "params": compared(lambda run: run.params),
+            "overrides": compared(lambda run: codec.decode(run._row.overrides)),
+            "files": compared(lambda run: {row.name: f"sha256:{row.sha256}" for row in run._file_rows}),
+            "environment": compared(software),
+            "workflow": list(difflib.unified_diff(next(lines), next(lines), n=0, lineterm=""))[2:],
+            "steps": steps,
+        }
+    )
+    return whole
+
+
+class _StepDiff:
+    """Points are paired by their sweep values, wherever they stand in the sweep."""
+
+    def __init__(self, first: StepRecord, second: StepRecord, tracer: Tracer) -> None:
+        self._steps, self._tracer = (first, second), tracer
+        self._causes: list[Cause] = []
+        self._scores: list[noise.Score] = []
+        self._simulated = self._same_stream = False
+
+    def to_dict(self) -> dict[str, Any]:
+        first, second = map(_by_label, self._steps)
+        alone = [
+            {"sweep": task.sweep, "verdict": verdict}
+            for own, other, verdict in ((first, second, "only-first"), (second, first, "only-second"))
+            for key, task in own.items()
+            if key not in other
+        ]
+        if alone and all(len(step.points) == step._row.task_count for step in self._steps):
+            self._causes += self._tracer.of_sweep(self._steps[0].name)
+        elif alone:
+            self._causes.append(Cause("unfinished", step=self._steps[0].name))
+        points = [found for key in second if key in first and (found := self._point(first[key], second[key]))]
+        changed = alone or any(point["verdict"] == "changed" for point in points)
+        return {
+            "uses": self._steps[1].uses,
+            "verdict": "changed" if changed else "same",
+            "causes": [cause._asdict() for cause in dict.fromkeys(self._causes)],
+            "noise": noise.judge(self._scores, self._same_stream) if self._simulated else None,
+            "points": points + alone,
+        }
+
+    def _point(self, first: TaskRecord, second: TaskRecord) -> dict[str, Any] | None:
+        rows, readers = (first._row, second._row), (first._read_blob, second._read_blob)
+        inputs: list[Change] = []
+        if rows[0].inputs != rows[1].inputs and None not in (rows[0].outputs, rows[1].outputs):
+            before, after = map(_with_file_names, decoded_pair(rows[0].inputs, rows[1].inputs, *readers))
+            inputs += changes(before, after, whole_lists=True)
+        endings = [{"status": row.status, "error": row.error} for row in rows]
+        outputs = list(changes(endings[0], endings[1]))
+        if rows[0].outputs != rows[1].outputs and None not in (rows[0].outputs, rows[1].outputs):
+            pair = decoded_pair(rows[0].outputs, rows[1].outputs, *readers)
+            outputs += changes(*pair)
+            self._weigh(pair, first, second)
+        causes = self._tracer.of_task(first, second, inputs, outputs) if outputs else []
+        self._causes += causes
+        warnings = [] if first.warnings == second.warnings else [Change("warnings", first.warnings, second.warnings)]
+        if not (inputs or outputs or warnings):
+            return None
+        return {
+            "sweep": second.sweep,
+            "verdict": "changed" if outputs else "same",
+            "inputs": [change.to_dict() for change in inputs],
+            "outputs": [change.to_dict() for change in outputs + warnings],
+            "causes": [cause._asdict() for cause in causes],
+        }
+
+    def _weigh(self, outputs: tuple[Any, Any], first: TaskRecord, second: TaskRecord) -> None:
+        drew = [task._row.bit_generators != "[]" for task in (first, second)]
+        simulated = list(map(noise.is_simulated, outputs, drew))
+        if any(simulated):
+            self._simulated = True
+            self._same_stream |= all(simulated) and first._row.stream == second._row.stream
+            if first._time_unit == second._time_unit:
+                self._scores += noise.scores(outputs, simulated, second.sweep)
+
+
+def _by_label(step: StepRecord) -> dict[tuple[str, int], TaskRecord]:
+    """A sweep can repeat a value, so the count of repeats is part of the key."""
+    seen: Counter[str] = Counter()
+    found = {}
+    for task in step.points:
+        seen[key := label(task)] += 1
+        found[key, seen[key]] = task
+    return found
+
+
+def _with_file_names(tree: Any) -> Any:
+    """A file's content is compared once for the whole run, not as an input of each task."""
+    if isinstance(tree, dict):
+        is_file = tree.keys() == {"name", "sha256", "size"}
+        return tree["name"] if is_file else {key: _with_file_names(item) for key, item in tree.items()}
+    return [_with_file_names(item) for item in tree] if isinstance(tree, list) else tree

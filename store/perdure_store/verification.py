@@ -1,0 +1,127 @@
+"""Checks a whole store against its ledger."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+from sqlalchemy import Connection, select
+from sqlalchemy.exc import DBAPIError
+from sqlmodel import col
+
+from perdure_store import blobs, ledger
+from perdure_store.database import Database
+from perdure_store.record import Record
+from perdure_store.tables import BlobRow, EntryRow, FileRow, HeadRow, RunRow, StepRow, TaskRow
+
+
+@dataclass
+class Findings:
+    problems: list[str] = field(default_factory=list)
+    head: str = ledger.ORIGIN
+    entries: int = 0
+    runs: int = 0
+    tasks: int = 0
+    blobs: int = 0
+    pruned_runs: int = 0
+    unsealed_runs: list[str] = field(default_factory=list)
+    """In progress or just killed: their tasks have checksums, but are not in the chain yet."""
+    earlier_head: dict[str, Any] | None = None
+    """Where in the ledger the digest that was asked about stands."""
+
+
+def verify(database: Database, earlier_head: str | None = None) -> Findings:
+    findings = Findings()
+    with database.reading() as connection:
+        try:
+            if database.path:
+                said = connection.exec_driver_sql("PRAGMA integrity_check(10)").scalars()
+                findings.problems += [f"the file is damaged: {line}" for line in said if line != "ok"]
+            entries: Sequence[Any] = connection.execute(select(EntryRow).order_by(col(EntryRow.position))).all()
+            findings.entries, findings.head = len(entries), str(entries[-1].digest) if entries else ledger.ORIGIN
+            findings.problems += [*_chain_problems(entries), *_end_problems(connection, entries)]
+            if earlier_head is not None:
+                _find_head(earlier_head, entries, findings)
+            _check_runs(connection, entries, findings)
+        except DBAPIError as error:
+            if error.connection_invalidated:
+                raise
+            findings.problems.append(f"the check could not go on: {' '.join(str(error.orig).split())}")
+    return findings
+
+
+def _chain_problems(entries: Sequence[Any]) -> Iterator[str]:
+    position, previous = 0, ledger.ORIGIN
+    for entry in entries:
+        name = f"ledger entry {entry.position} ({entry.kind}, run {entry.run_id})"
+        if entry.position > position + 1:
+            yield _removed(position + 1, entry.position - 1)
+        elif entry.previous != previous:
+            yield f"{name} does not follow from the one before it; one of them was moved or replaced"
+        if entry.digest != ledger.entry_digest(entry._asdict()):
+            yield f"{name} was edited or moved"
+        position, previous = entry.position, entry.digest
+
+
+def _removed(first: int, last: int) -> str:
+    return f"ledger entry {first} was removed" if first == last else f"ledger entries {first} to {last} were removed"
+
+
+def _end_problems(connection: Connection, entries: Sequence[Any]) -> Iterator[str]:
+    heads = [(row.position, row.digest) for row in connection.execute(select(HeadRow))]
+    last = entries[-1].position if entries else 0
+    if len(heads) == 1 and heads[0][0] > last:
+        yield _removed(last + 1, heads[0][0])
+    elif heads != [(entry.position, entry.digest) for entry in entries[-1:]]:
+        yield "the table 'ledger_head' does not name the ledger's last entry"
+
+
+def _find_head(head: str, entries: Sequence[Any], findings: Findings) -> None:
+    if head == ledger.ORIGIN:
+        findings.earlier_head = {"position": 0, "made_at": None}
+    elif entry := next((entry for entry in entries if entry.digest == head), None):
+        findings.earlier_head = {"position": entry.position, "made_at": str(entry.made_at)}
+    else:
+        findings.problems.append(
+            f"the head {head} is not in the ledger: the record up to it was rewritten or cut short, "
+            "or this is another store"
+        )
+
+
+def _check_runs(connection: Connection, entries: Sequence[Any], findings: Findings) -> None:
+    by_run: dict[str, list[Any]] = {}
+    for entry in entries:
+        by_run.setdefault(entry.run_id, []).append(entry)
+    states = {name: _is_whole(connection, name) for name in connection.scalars(select(col(BlobRow.sha256))).all()}
+    findings.blobs = len(states)
+    findings.problems += [f"blob {name} is damaged" for name, whole in states.items() if not whole]
+    runs = connection.execute(select(col(RunRow.id), col(RunRow.number)).order_by(col(RunRow.number))).all()
+    for run_id, number in runs:
+        own = by_run.pop(run_id, [])
+        record = Record.load(connection, run_id, own)
+        findings.problems += record.problems()
+        starts, finishes = ([entry.position for entry in own if entry.kind == kind] for kind in ("start", "finish"))
+        if starts and starts[0] != number:
+            findings.problems.append(f"run {run_id} was moved in the order of runs, from {starts[0]} to {number}")
+        if len(starts) > 1 or len(finishes) > 1:
+            findings.problems.append(f"run {run_id} was sealed more than once")
+        for name, use in record.blobs().items():
+            if not states.get(name, record.pruned):
+                state = "damaged" if name in states else "missing"
+                findings.problems.append(f"run {run_id}: {use} is {state} (blob {name})")
+        findings.runs += 1
+        findings.tasks += len(record.tasks)
+        findings.pruned_runs += record.pruned
+        findings.unsealed_runs += [] if finishes else [str(run_id)]
+    findings.problems += [f"run {run_id} was removed" for run_id in by_run]
+    findings.problems += _strays(connection, {run_id for run_id, _ in runs} | set(by_run))
+
+
+def _is_whole(connection: Connection, name: str) -> bool:
+    return blobs.unpacked(blobs.find(connection, name)) is not None
+
+
+def _strays(connection: Connection, known: set[str]) -> Iterator[str]:
+    for table in (StepRow, TaskRow, FileRow):
+        for run_id in connection.scalars(select(col(table.run_id)).distinct()):
+            if run_id not in known:
+                yield f"the table '{table.__tablename__}' has rows of a run {run_id} that was never recorded"
