@@ -2,8 +2,10 @@
 
 from collections.abc import Sequence
 from datetime import datetime
+from typing import Any
 
 from perdure._cli.output import fits_across, print_line, print_table
+from perdure._cli.wording import when
 from perdure._record.run import Run
 from perdure._record.task import StepRecord, TaskRecord
 from perdure._values.formatting import format_sweep, format_value
@@ -14,10 +16,6 @@ from perdure_store import codec
 
 _MOST_ROWS = 24
 _MOST_MESSAGES = 10
-
-
-def when(timestamp: str) -> str:
-    return f"{datetime.fromisoformat(timestamp):%Y-%m-%d %H:%M:%S} UTC"
 
 
 def duration(run: Run) -> str:
@@ -55,6 +53,13 @@ def print_provenance(run: Run) -> None:
         ("seed", str(run.seed)),
         ("workflow", row.workflow_path),
     ]
+    if run.tags:
+        facts.append(("tags", ", ".join(run.tags)))
+    facts += [("note", f"{when(note['made_at'])}: {note['text']}") for note in run.notes]
+    if run._is_imported:
+        facts.append(("imported", "from an archive; `perdure replay` checks its results"))
+    if run._is_pruned:
+        facts.append(("pruned", "its input files, long arrays and reports may be gone"))
     if git:
         facts.append(("git", git["commit"] + (" (the workflow differs from it)" if git["workflow_modified"] else "")))
     facts += [("param", f"{name} = {format_value(value)}") for name, value in run.params.items()]
@@ -62,6 +67,8 @@ def print_provenance(run: Run) -> None:
     facts += [("file", f"{name}, sha256 {file['sha256']}") for name, file in run._files().items()]
     facts.append(("platform", f"{environment['python']} on {environment['platform']}"))
     facts.append(("libraries", ", ".join(f"{name} {at}" for name, at in environment["libraries"].items())))
+    if run._digest:
+        facts.append(("digest", run._digest))
     print_table((), facts)
     for warning in run.warnings:
         print_line(f"warning: {warning}", "yellow")
@@ -101,7 +108,13 @@ def _views(point: TaskRecord, time_unit: str) -> Sequence[View]:
     try:
         return point.result.describe(time_unit)
     except Exception:  # the plugin is gone, or has changed; the numbers still show
-        return describe_outputs(point._stored_outputs(), time_unit)
+        return describe_outputs(_noting_pruned(point._stored_outputs()), time_unit)
+
+
+def _noting_pruned(value: Any) -> Any:
+    if codec.is_pruned(value):
+        return "pruned"
+    return {key: _noting_pruned(item) for key, item in value.items()} if isinstance(value, dict) else value
 
 
 def _print_view(table: Table) -> None:

@@ -2,49 +2,107 @@
 
 import sys
 from contextlib import redirect_stdout
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from perdure._cli.options import AsJson, RunReference, Store
+from perdure._cli.options import AsJson, PluginFiles, RunReference, Store, Tags
+from perdure._errors import PerdureError
+
+if TYPE_CHECKING:
+    from perdure._record.run import Run
+
+_LISTED = 50
 
 
 def runs(
-    limit: Annotated[int, typer.Option(metavar="N", min=0, help="How many to list; 0 for all.")] = 50,
+    name: Annotated[str | None, typer.Option("--name", metavar="NAME", help="Of this workflow; * is any text.")] = None,
+    tags: Tags = None,
+    status: Annotated[
+        str | None, typer.Option("--status", metavar="STATUS", help="running, succeeded, failed or interrupted.")
+    ] = None,
+    since: Annotated[
+        str | None, typer.Option(metavar="DATE", help="Started at or after a UTC date, or an age such as 7d.")
+    ] = None,
+    before: Annotated[str | None, typer.Option(metavar="DATE", help="Started before a date or age.")] = None,
+    where: Annotated[
+        list[str] | None,
+        typer.Option(metavar="CONDITION", help="Such as 'params.mission=24' or 'fit.shape<1'. Can be repeated."),
+    ] = None,
+    shown: Annotated[
+        list[str] | None,
+        typer.Option("--show", metavar="VALUE", help="Add a column, such as fit.shape. Can be repeated."),
+    ] = None,
+    limit: Annotated[
+        int | None, typer.Option(metavar="N", min=0, help=f"How many; 0 for all. Default: {_LISTED}, or all as CSV.")
+    ] = None,
+    as_csv: Annotated[bool, typer.Option("--csv", help="Print CSV, for spreadsheets.")] = False,
     store: Store = None,
     as_json: AsJson = False,
 ) -> None:
-    """List past runs, newest first."""
-    from perdure._cli.display import duration, when
-    from perdure._cli.output import print_json, print_table, say
+    """List past runs, newest first, or tabulate values across them."""
+    from perdure._cli.output import print_json, say
+    from perdure._cli.run_table import RunTable
     from perdure._record.opening import list_runs
 
-    found = list_runs(store=store, limit=limit + 1 if limit else None)
-    shown = found[: limit or None]
+    if as_csv and as_json:
+        raise PerdureError("give --csv or --json, not both")
+    most = (0 if as_csv else _LISTED) if limit is None else limit
+    filters = name, tags, status, since, before, where
+    found = list_runs(
+        store=store,
+        limit=most + 1 if most else None,
+        name=name,
+        tags=tags or (),
+        status=status,
+        since=since,
+        before=before,
+        where=where or (),
+    )
+    table = RunTable(found[: most or None], shown or ())
     if as_json:
-        print_json([run._summary() for run in shown])
-    elif shown:
-        rows = [(run.id, run.name, run.status, when(run.started_at), duration(run)) for run in shown]
-        print_table(("run", "name", "status", "started", "took"), rows)
+        print_json(table.to_list())
+    elif as_csv:
+        table.print_csv()
+    elif found:
+        table.print()
+    elif any(filters):
+        say("No run here passes these filters.")
     else:
         say("No runs are recorded here. Run a workflow, or name another store with --store.")
-    if len(found) > len(shown):
-        say(f"These are the newest {limit}; --limit 0 lists all.")
+    if most and len(found) > most:
+        say(f"These are the newest {most}; --limit 0 lists all.")
 
 
-def show(run: RunReference = "last", store: Store = None, as_json: AsJson = False) -> None:
+def show(
+    run: RunReference = "last", plugin_files: PluginFiles = None, store: Store = None, as_json: AsJson = False
+) -> None:
     """Show a past run: where it came from and what it found."""
     from perdure._cli.output import print_json
-    from perdure._record.opening import open_run
 
-    record = open_run(run, store=store)
+    record = open_checked(run, store)
     if as_json:
         print_json(record.to_dict())
-        return
-    from perdure._cli.display import print_provenance, print_steps
-    from perdure._host.loading import installed_plugins
+    else:
+        from perdure._cli.display import print_provenance, print_steps
+        from perdure._host.local import plugins_with
 
-    with redirect_stdout(sys.stderr):
-        installed_plugins()
-    print_provenance(record)
-    print_steps(record, with_messages=True)
+        with redirect_stdout(sys.stderr):
+            plugins_with(plugin_files or ())
+        print_provenance(record)
+        print_steps(record, with_messages=True)
+    if record.status == "interrupted" and not record._is_imported:
+        from perdure._cli.resuming import say_how_to_resume
+
+        say_how_to_resume(record, store)
+
+
+def open_checked(reference: str, store: str | None) -> "Run":
+    """A past run, with a warning if its record is not as it was written."""
+    from perdure._cli.output import say
+    from perdure._record.opening import open_run
+
+    run = open_run(reference, store=store)
+    if problems := run._problems():
+        say(f"{problems[0]}, so do not rely on what follows; `perdure verify` says more", "warning")
+    return run

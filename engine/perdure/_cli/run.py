@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Annotated, NoReturn
 
 import typer
 
-from perdure._cli.options import AsJson, PluginFiles, Seed, Settings, Store, WorkflowFile
+from perdure._cli.options import AsJson, PluginFiles, Scheduler, Seed, Settings, Store, Tags, Workers, WorkflowFile
 
 if TYPE_CHECKING:
     from perdure._record.run import Run
@@ -38,16 +38,18 @@ def run(
     settings: Settings = None,
     seed: Seed = None,
     no_cache: Annotated[bool, typer.Option("--no-cache", help="Compute everything again.")] = False,
-    workers: Annotated[int | None, typer.Option(metavar="N", help="Default: one for each core.")] = None,
-    scheduler: Annotated[str, typer.Option(metavar="NAME", help="Where tasks run.")] = "threads",
+    workers: Workers = None,
+    scheduler: Scheduler = "threads",
     out: Annotated[Path | None, typer.Option(metavar="DIR", help="For reports. Default: results/<name>.")] = None,
+    tags: Tags = None,
+    note: Annotated[str | None, typer.Option(metavar="TEXT", help="Keep a note with the run.")] = None,
     plugin_files: PluginFiles = None,
     store: Store = None,
     as_json: AsJson = False,
 ) -> None:
     """Run a workflow and record it."""
     from perdure._cli.display import print_steps
-    from perdure._cli.output import print_json
+    from perdure._cli.output import print_json, say
     from perdure._cli.progress import progress
     from perdure._record.run import Run
     from perdure._runner.runner import Options, Runner
@@ -55,7 +57,9 @@ def run(
     from perdure_store.database import Database
 
     plan = load_plan(file, settings, plugin_files)
-    runner = Runner(plan, Options(seed, not no_cache, workers, scheduler, out))
+    runner = Runner(plan, Options(seed, not no_cache, workers, scheduler, out, tags or (), note, plugin_files or ()))
+    for notice in runner.notices:
+        say(notice, "warning")
     signal.signal(signal.SIGTERM, signal.default_int_handler)  # a batch system's Ctrl-C
     with closing(Database(store, writable=True)) as database:
         try:
