@@ -1,6 +1,7 @@
 """The errors a user can cause. Each prints as a plain message, never as a traceback."""
 
 import difflib
+import unicodedata
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
@@ -43,7 +44,7 @@ class WorkflowError(PerdureError):
 def suggest(name: object, choices: Iterable[str]) -> str:
     """A sentence that offers the nearest of `choices`, or lists them if none is near."""
     known = {choice.casefold(): choice for choice in sorted(choices)}
-    nearest = difflib.get_close_matches(str(name).casefold(), known, n=1)
+    nearest = difflib.get_close_matches(unicodedata.normalize("NFKC", str(name)).casefold(), known, n=1)
     if nearest:
         return f"Did you mean '{known[nearest[0]]}'?"
     if not known:

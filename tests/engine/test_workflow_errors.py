@@ -139,6 +139,8 @@ def test_a_bad_value_names_the_param_it_came_from(toy):
         ("name: x", "at least one step"),
         ("steps: [a]", "must be a mapping"),
         ("steps:\n\ta: 1", ":2: YAML does not allow a tab"),
+        ("```yaml\nsteps: {}\n```", "Markdown code fence"),
+        ("name:\u00a0x\nsteps: {}", ":1: holds a no-break space"),
         ("steps: {a: [1,\n  2}", "not valid YAML"),
         ("steps: !!python/object/apply:os.getcwd []", "is not allowed"),
         ("steps: {a: {uses: draw}}\n---\nname: b", "second document"),

@@ -54,6 +54,12 @@ def test_a_workflow_as_windows_saves_it(toy, encoding):
     assert bool(run.warnings) == (encoding == "cp1252")
 
 
+def test_one_stray_byte_leaves_the_other_letters_alone(toy):
+    run = toy.run(b"# \x96\n" + "steps: {a: {uses: echo, with: {anything: Zürich}}}".encode())
+    assert run["a"].outputs["anything"] == "Zürich"
+    assert "workflow.yaml:1: not UTF-8" in run.warnings[0]
+
+
 PARAMS = """
     params:
       mean: 10

@@ -83,7 +83,7 @@ def _follow(link: Link, upstream: Upstream) -> Any:
     values = [_output(link, outcome.result) for outcome in outcomes]
     if link.form == "swept":
         points = (Point(at.sweep, value, at.caveats) for at, value in zip(outcomes, values, strict=True))
-        return Swept(link.step, link.uses, tuple(points))
+        return Swept(link.step, link.uses, tuple(points), ".".join(link.path))
     return values if link.form == "list" else values[0]
 
 

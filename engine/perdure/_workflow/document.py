@@ -23,6 +23,7 @@ _RADIX = re.compile(r"0x[0-9a-fA-F]+|0o[0-7]+")
 _FLOAT = re.compile(r"[-+]?(\.[0-9]+|[0-9]+(_[0-9]+)*(\.[0-9]*)?)([eE][-+]?[0-9]+)?")
 _NON_FINITE = re.compile(r"[-+]?\.inf|\.nan", re.IGNORECASE)
 _PLAIN_TAGS = {f"tag:yaml.org,2002:{name}" for name in ("str", "int", "float", "bool", "null", "seq", "map")}
+_NO_BREAK_SYNTAX = re.compile("(^ *-?|:)[\u00a0\u202f]", re.MULTILINE)
 _LONGEST_NUMBER = 300
 
 
@@ -159,6 +160,11 @@ class Document:
         written = "".join(self._text.splitlines()[line - 1 : line])
         if "\t" in written:
             return line, "YAML does not allow a tab here; use spaces"
+        if written.startswith("```"):
+            return line, "this is a Markdown code fence; remove it and the one at the end"
+        if pasted := _NO_BREAK_SYNTAX.search(self._text):
+            line = self._text.count("\n", 0, pasted.end()) + 1
+            return line, "holds a no-break space, as text pasted from a page often does; type an ordinary space"
         opened = error.context_mark.line + 1 if error.context and error.context_mark else line
         within = f", {error.context} that starts on line {opened}" if opened != line else ""
         return line, f"not valid YAML: {error.problem}{within}. Check the indentation, quotes and brackets"

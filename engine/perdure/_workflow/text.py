@@ -1,12 +1,14 @@
 """From a workflow file's bytes to its text."""
 
 import codecs
+import re
 from pathlib import Path
 
 from perdure._errors import Problem, WorkflowError, suggest
 from perdure._workflow import limits
 
 DEFAULT_FILE = "workflow.yaml"
+_STRAY = re.compile("[\udc80-\udcff]")
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -40,7 +42,9 @@ def read_text(path: Path) -> tuple[str, list[str]]:
     if encoding != "utf-8":
         raise refusal(f"is not valid {encoding.upper()} text; save it as UTF-8")
     warning = f"{path}:{line}: not UTF-8, so it was read as Windows-1252; save it as UTF-8 if letters look wrong"
-    return content.decode("cp1252", errors="replace"), [warning]
+    # Only the bytes that are not UTF-8, since one pasted character should not garble the rest.
+    text = content.decode("utf-8-sig", errors="surrogateescape")
+    return _STRAY.sub(lambda byte: bytes([ord(byte[0]) & 0xFF]).decode("cp1252", errors="replace"), text), [warning]
 
 
 def _declared_encoding(content: bytes) -> str:
