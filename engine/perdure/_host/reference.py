@@ -13,6 +13,18 @@ from perdure._values.quantities import NOUNS
 from perdure._workflow import typecheck
 
 _KINDS = ("reader", "estimator", "model", "report", "family")
+# Error messages name types exactly; a reference table reads better with these.
+_PLAINER = (
+    ("a whole number or a number", "a number"),
+    ("a list (each a number)", "numbers"),
+    ("a list (each a whole number)", "whole numbers"),
+    ("text or a list (each text)", "text, or a list of it"),
+    ("a list (each a step that gives any value)", "a list of references"),
+    ("a mapping (each a bytes)", "a mapping"),
+    ("an InputFile", "a path"),
+    ("a Distribution", "a distribution"),
+    ("a LifeData", "lifetimes"),
+)
 
 
 def describe_catalogue(catalogue: Catalogue) -> list[dict[str, Any]]:
@@ -72,4 +84,10 @@ def _type_in_words(field: FieldInfo, kinds: typecheck.Type) -> str:
             if any(note is marker for note in notes):
                 return noun
     choices = [choice for option in options if get_origin(option) is Literal for choice in get_args(option)]
-    return " | ".join(map(str, choices)) if choices and len(kinds) == 1 else typecheck.describe(kinds)
+    return " | ".join(map(str, choices)) if choices and len(kinds) == 1 else _in_plain_words(typecheck.describe(kinds))
+
+
+def _in_plain_words(text: str) -> str:
+    for exact, plain in _PLAINER:
+        text = text.replace(exact, plain)
+    return text

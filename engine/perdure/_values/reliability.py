@@ -24,18 +24,22 @@ class Reliability(Result):
     reason: str | None = None
     """Why that method was used, and what it assumes."""
     times: Array | None = None
+    """As asked for; null if nothing depends on time."""
     reliability: Array
+    """The probability of no failure by each of `times`."""
     unreliability: Array
     """Computed directly, so it keeps its relative accuracy where the reliability rounds to 1."""
     standard_error: Array | None = None
     """Of a simulated reliability or unreliability."""
     confidence: float | None = None
+    """Of the intervals."""
     unreliability_lower: Array | None = None
     """With `unreliability_upper`, the interval for simulation error at `confidence`."""
     unreliability_upper: Array | None = None
     mttf: float | None = None
     """Mean time to failure: inf if the system may never fail, null if out of reach."""
     levels: tuple[float, ...] = ()
+    """The reliabilities for which a mission time was asked."""
     mission_time: tuple[float | None, ...] = ()
     """For each of `levels`, the time at which the reliability falls to it."""
     lifetime: Distribution | None = None

@@ -1,7 +1,7 @@
 """What a report opens with: each model's reliability at the mission time."""
 
 import math
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -48,11 +48,16 @@ def model_table(models: Results, mission: float | None, time_unit: str) -> perdu
     return perdure.Table("", columns, " ".join(notes))
 
 
-def lead(views: Sequence[perdure.View], *, tables: bool) -> Iterator[str | perdure.Table]:
-    """A description starts with its answer; this is that start, if it is short."""
+def lead(step: perdure.Swept[Any], views: Sequence[perdure.View], *, tables: bool) -> list[perdure.View]:
+    """A description starts with its answer; this is that start, if it is short and no warning repeats it."""
     first = views[0] if views else None
-    if isinstance(first, str) or (tables and isinstance(first, perdure.Table) and row_count(first) <= _MOST_LEAD_ROWS):
-        yield first
+    if isinstance(first, str):
+        said = f"{step.name}: {first}"
+        warned = {warning.lower().rstrip(".") for warning in step.points[0].warnings}
+        return [] if said.lower().rstrip(".") in warned else [said]
+    if tables and isinstance(first, perdure.Table) and row_count(first) <= _MOST_LEAD_ROWS:
+        return [replace(first, title=f"{step.name}: {first.title}")]
+    return []
 
 
 def row_count(table: perdure.Table) -> int:

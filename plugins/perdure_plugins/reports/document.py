@@ -53,9 +53,7 @@ def compose(inputs: ReportInputs, context: perdure.Context) -> Document:
         opening.append(answer.model_table(models, _mission(inputs, models, context), context.time_unit))
     for step, views in zip(results, described, strict=True):
         if not answer.is_model(step) and (len(step.points) == 1 or not models):
-            for view in answer.lead(views, tables=not models):
-                named = f"{step.name}: {view if isinstance(view, str) else view.title}"
-                opening.append(named if isinstance(view, str) else replace(view, title=named))
+            opening += answer.lead(step, views, tables=not models)
     written = _workflow_if_described(context.provenance.workflow)
     sections = [
         Section(step.name, step.uses, _description(written.get("steps", {}).get(step.step)), _long_tables_last(views))
