@@ -1,0 +1,1 @@
+"""Binary decision diagrams of coherent systems: plain functions over arrays, with no workflow in sight."""
