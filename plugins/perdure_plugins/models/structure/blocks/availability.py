@@ -1,0 +1,49 @@
+"""The availability of a diagram whose components are repaired independently of each other."""
+
+import numpy as np
+
+import perdure
+from perdure_plugins.models.structure.parts import Part, curve_of, look_up, tails_from_hazard
+from perdure_plugins.models.structure.unit import Repairable, downtime
+
+_FOR_EVER = 1e300
+
+
+def is_repaired(component: Part | Repairable) -> bool:
+    """Another model's result counts if it has an availability, whichever step it came from."""
+    if isinstance(component, Repairable):
+        return True
+    return any(getattr(component, name, None) is not None for name in ("availability", "steady_availability"))
+
+
+def component_tails(
+    components: dict[str, Part | Repairable], times: perdure.Array, context: perdure.Context
+) -> perdure.Array:
+    """Shape (components, 2, times + 1): up and down at each time, and in the long run. NaN where not known."""
+    solved: dict[Repairable, perdure.Array] = {}
+    rows = []
+    for name, component in components.items():
+        if isinstance(component, Repairable):
+            if component not in solved:
+                solved[component] = downtime(component, times, f"components.{name}", context)
+            tails = solved[component]
+        elif isinstance(component, perdure.Reliability) and is_repaired(component):
+            tails = _reported(component, times)
+        else:
+            tails = np.array(tails_from_hazard(curve_of(component).cumulative_hazard(np.append(times, _FOR_EVER))))
+        if np.isnan(tails[:, :-1]).any():
+            context.warn(f"availability is left empty: compute components.{name} at the same times to have it")
+        if np.isnan(tails[:, -1]).any():
+            context.warn(f"steady_availability is left empty: that of components.{name} is not known")
+        rows.append(tails)
+    return np.array(rows)
+
+
+def _reported(result: perdure.Reliability, times: perdure.Array) -> perdure.Array:
+    def tail(name: str) -> perdure.Array:
+        values, steady = getattr(result, name, None), getattr(result, f"steady_{name}", None)
+        at_times = times * np.nan if values is None else look_up(result.times, np.asarray(values), times)
+        return np.append(at_times, np.nan if steady is None else steady)
+
+    up, down = tail("availability"), tail("unavailability")
+    return np.array([up, np.where(np.isnan(down), 1 - up, down)])

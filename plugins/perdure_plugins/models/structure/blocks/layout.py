@@ -1,0 +1,175 @@
+"""A diagram as the user writes it, by names, and its checked translation into numbered events."""
+
+import difflib
+import graphlib
+from collections import Counter
+from collections.abc import Collection, Iterable, Mapping, Sequence
+from typing import Annotated, Any, Self
+
+from pydantic import BeforeValidator, Discriminator, Field, Tag, model_validator
+
+import perdure
+from perdure_plugins.models.structure.bdd.graph import Graph, distances
+from perdure_plugins.models.structure.bdd.logic import IN, OUT, Gate, Logic
+
+_ENDS = {"in": IN, "out": OUT}
+
+
+def _as_name(value: Any) -> Any:
+    """A YAML key is always text, so the component 1 must be found by the number 1."""
+    if isinstance(value, list):
+        raise ValueError("expected a name, or a mapping such as {series: [A, B]}; not a bare list")
+    return str(value) if type(value) in (int, float) else value
+
+
+def _form(value: Any) -> str:
+    return "a block" if isinstance(value, Mapping | Block) else "a name"
+
+
+Name = Annotated[str, BeforeValidator(_as_name, json_schema_input_type=str | float)]
+Member = Annotated[Annotated[Name, Tag("a name")] | Annotated["Block", Tag("a block")], Discriminator(_form)]
+
+
+class Vote(perdure.Inputs):
+    k: int = Field(ge=1)
+    """How many must work."""
+    of: list[Member] = Field(min_length=1)
+
+    @model_validator(mode="after")
+    def _can_be_met(self) -> Self:
+        if self.k > len(self.of):
+            raise ValueError(f"k is {self.k}, but 'of' lists only {len(self.of)}")
+        return self
+
+
+class Block(perdure.Inputs):
+    series: list[Member] | None = Field(default=None, min_length=1)
+    """All must work."""
+    parallel: list[Member] | None = Field(default=None, min_length=1)
+    """One must work."""
+    k_of_n: Vote | None = None
+    """`{k, of}`: at least `k` must work."""
+
+    @model_validator(mode="after")
+    def _is_of_one_kind(self) -> Self:
+        if sum(kind is not None for kind in (self.series, self.parallel, self.k_of_n)) != 1:
+            raise ValueError("give exactly one of series, parallel and k_of_n; nest them to combine them")
+        return self
+
+    def vote(self) -> tuple[int, list[Member]]:
+        if self.k_of_n:
+            return self.k_of_n.k, self.k_of_n.of
+        return (len(self.series), self.series) if self.series else (1, self.parallel or [])
+
+
+class Layout(perdure.Inputs):
+    structure: Member | None = None
+    """Nested `series`, `parallel` and `k_of_n: {k, of}` of names. A name used twice is one shared component."""
+    groups: dict[str, Member] = Field(default_factory=dict)
+    """Named pieces of structure, for use in `structure`, in `paths` and in each other."""
+    paths: list[Annotated[list[Name], Field(min_length=1)]] | None = Field(default=None, min_length=1)
+    """In place of `structure`: lists of names. The system works if all of any one list do."""
+    edges: list[Annotated[list[Name], Field(min_length=2, max_length=2)]] | None = Field(default=None, min_length=1)
+    """In place of `structure`: directed `[from, to]` pairs. Working components must link `in` to `out`."""
+
+    def logic(self, components: Sequence[str]) -> Logic:
+        """Raises ValueError for a mistake in the layout."""
+        if sum(form is not None for form in (self.structure, self.paths, self.edges)) != 1:
+            raise ValueError("give exactly one of structure, paths and edges")
+        numbers = {name: number for number, name in enumerate(components)}
+        if self.edges is None:
+            return self._gates(numbers)
+        if self.groups:
+            raise ValueError("groups cannot be used with edges; make the group a step, and its result a component")
+        return _graph(self.edges, numbers)
+
+    def doubts(self, components: Sequence[str], logic: Logic) -> list[str]:
+        """What is allowed but seldom meant."""
+        if logic.edges:
+            on_a_path = set(Graph(logic.edges).blocks)
+            idle = [name for number, name in enumerate(components) if number not in on_a_path]
+            return [f"no path from in to out passes {_listed(idle)}; check the direction of the edges"] if idle else []
+        repeats = {event for gate in logic.gates for event, count in Counter(gate.of).items() if count > 1}
+        twice = [components[event] for event in sorted(repeats) if event < len(components)]
+        if twice or repeats:
+            what = _listed(twice) if twice else "a group"
+            return [f"a list names {what} twice, which is one shared part; give independent copies their own names"]
+        return []
+
+    def _gates(self, numbers: dict[str, int]) -> Logic:
+        components = len(numbers)
+        top = self.structure
+        if top is None:
+            top = Block(parallel=[Block(series=list(path)) for path in self.paths or ()])
+        if both := [name for name in self.groups if name in numbers]:
+            raise ValueError(f"{_listed(both)} cannot be both a component and a group; rename one")
+        needs = {name: _names_in(group) for name, group in self.groups.items()}
+        places = {"paths" if self.paths else "structure": _names_in(top)}
+        places |= {f"groups.{name}": names for name, names in needs.items()}
+        _require_matching(places, numbers, self.groups)
+        try:
+            order = [name for name in graphlib.TopologicalSorter(needs).static_order() if name in needs]
+        except graphlib.CycleError as error:
+            raise ValueError(f"groups: a group contains itself: {' → '.join(error.args[1][::-1])}") from None
+        gates: list[Gate] = []
+
+        def number(member: Member) -> int:
+            if isinstance(member, str):
+                return numbers[member]
+            k, members = member.vote()
+            gates.append(Gate(k, tuple(map(number, members))))
+            return components + len(gates) - 1
+
+        for name in order:
+            numbers[name] = number(self.groups[name])
+        gates.append(Gate(1, (number(top),)))
+        return Logic(components, tuple(gates))
+
+
+def _names_in(member: Member) -> list[str]:
+    return [member] if isinstance(member, str) else [name for inner in member.vote()[1] for name in _names_in(inner)]
+
+
+def _graph(edges: list[list[str]], numbers: dict[str, int]) -> Logic:
+    if reserved := [name for name in _ENDS if name in numbers]:
+        raise ValueError(f"components: {_listed(reserved)} marks an end of the graph; give the component another name")
+    _require_matching({"edges": [name for edge in edges for name in edge]}, numbers, (), _ENDS)
+    for source, target in edges:
+        if source == "out" or target == "in":
+            raise ValueError(f"edges: [{source}, {target}] runs backwards; paths lead from in to out")
+        if (source, target) == ("in", "out"):
+            raise ValueError("edges: [in, out] bypasses every component, so the system could never fail; remove it")
+    known = numbers | _ENDS
+    links = sorted({(known[source], known[target]) for source, target in edges})
+    if not Graph(links).blocks:
+        after: dict[int, set[int]] = {}
+        for start, end in links:
+            after.setdefault(start, set()).add(end)
+        reached = [list(numbers)[block] for block in list(distances(after, IN))[:0:-1][:5]]
+        end_of_the_road = f"the farthest that in reaches is {_listed(reached)}" if reached else "no edge leaves in"
+        raise ValueError(f"edges: there is no path from in to out; {end_of_the_road}")
+    return Logic(len(numbers), edges=tuple(links))
+
+
+def _require_matching(
+    places: Mapping[str, list[str]], components: Collection[str], groups: Collection[str], ends: Collection[str] = ()
+) -> None:
+    """Every name that is used is defined, and the other way round."""
+    used = {name: place for place, names in places.items() for name in names}
+    defined = dict.fromkeys([*components, *groups, *ends])
+    unused = [name for name in defined if name not in used and name not in ends]
+    if unknown := [name for name in used if name not in defined]:
+        hint = _nearest(unknown[0], unused) or _nearest(unknown[0], defined) or "Add it to components."
+        others = f" Also unknown: {_listed(unknown[1:])}." if unknown[1:] else ""
+        raise ValueError(f"{used[unknown[0]]}: unknown component '{unknown[0]}'. {hint}{others}")
+    if unused:
+        raise ValueError(f"the diagram does not use {_listed(unused)}; put each in its place, or remove it")
+
+
+def _nearest(name: str, choices: Iterable[str]) -> str:
+    folded = {choice.casefold(): choice for choice in choices}
+    return "".join(f"Did you mean '{folded[near]}'?" for near in difflib.get_close_matches(name.casefold(), folded, 1))
+
+
+def _listed(names: Sequence[str]) -> str:
+    return ", ".join(f"'{name}'" for name in names[:8]) + (f" and {len(names) - 8:,} more" if len(names) > 8 else "")

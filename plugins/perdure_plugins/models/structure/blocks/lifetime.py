@@ -1,0 +1,43 @@
+"""The time to failure of a block diagram."""
+
+import functools
+import math
+
+import numpy as np
+
+import perdure
+from perdure_plugins.models.structure.bdd.diagram import Diagram, build
+from perdure_plugins.models.structure.bdd.importance import birnbaum
+from perdure_plugins.models.structure.bdd.logic import Gate, Logic
+from perdure_plugins.models.structure.composite import Composite
+from perdure_plugins.models.structure.parts import hazard_from_tails, tails_from_hazard
+
+# The mean takes about a thousand evaluations of the diagram.
+MOST_NODES_FOR_MEAN = 2_000_000
+
+
+def stacked_tails(hazards: perdure.Array) -> perdure.Array:
+    """Shape (components, 2, times), as a `Diagram` takes them."""
+    return np.stack(tails_from_hazard(hazards), axis=1)
+
+
+class BlocksLifetime(Composite):
+    """Holds the logic, which is small, and builds the decision diagram again when it is needed."""
+
+    family = "block-diagram"
+    gates: tuple[tuple[int, tuple[int, ...]], ...]
+    edges: tuple[tuple[int, int], ...]
+    node_limit: int
+
+    @functools.cached_property
+    def diagram(self) -> Diagram:
+        return build(Logic(len(self.parts), tuple(Gate(*gate) for gate in self.gates), self.edges), self.node_limit)
+
+    def combine(self, hazards: perdure.Array) -> perdure.Array:
+        return hazard_from_tails(*self.diagram.tails(stacked_tails(hazards)))
+
+    def slopes(self, hazards: perdure.Array) -> perdure.Array:
+        return np.asarray(birnbaum(self.diagram, stacked_tails(hazards)) * np.exp(self.combine(hazards) - hazards))
+
+    def expectation(self) -> float:
+        return super().expectation() if self.diagram.size <= MOST_NODES_FOR_MEAN else math.nan

@@ -1,0 +1,119 @@
+"""A single unit, with or without repair, and the availability that repair gives (Tahoori 2019)."""
+
+import math
+from collections.abc import Sequence
+from typing import Annotated, Any
+
+import numpy as np
+from pydantic import Field
+
+import perdure
+from perdure_plugins.models.chains.lifetime import figures
+from perdure_plugins.models.structure.renewal import TOLERANCE, point_unavailability
+
+
+class Repairable(perdure.Inputs):
+    failure: perdure.Distribution
+    """The time to failure of a unit that is new or just repaired."""
+    repair: perdure.Distribution
+    """The time from a failure until the unit works again."""
+
+
+def downtime(unit: Repairable, times: perdure.Array, name: str, context: perdure.Context) -> perdure.Array:
+    """The tails (up, down) at each time and, in a last column, in the long run."""
+    mttf, mttr = unit.failure.expectation(), unit.repair.expectation()
+    if not (0 < mttf < math.inf and 0 <= mttr < math.inf):
+        raise perdure.StepError(
+            f"{name}: availability needs finite mean times to failure and to repair, the first above 0; "
+            f"they are {mttf:g} and {mttr:g}"
+        )
+    down, error = point_unavailability(unit.failure, unit.repair, times)
+    if np.isnan(down).any():
+        raise perdure.StepError(f"{name}: availability needs distributions that are known at every time")
+    if error > 10 * TOLERANCE:
+        context.warn(f"{name}: the unavailability at some times is good only to a relative error of about {error:.1g}")
+    return np.array([np.append(1 - down, mttf / (mttf + mttr)), np.append(down, mttr / (mttf + mttr))])
+
+
+class RepairableReliability(perdure.Reliability):
+    """A reliability, with the availability if anything is repaired."""
+
+    availability: perdure.Array | None = None
+    """The probability of working at each time, whatever failed and was repaired before."""
+    unavailability: perdure.Array | None = None
+    """Computed directly, like the unreliability."""
+    steady_availability: float | None = None
+    """The fraction of the time that it works in the long run."""
+    steady_unavailability: float | None = None
+
+    def describe(self, time_unit: str) -> Sequence[perdure.View]:
+        views = list(super().describe(time_unit))
+        if self.steady_unavailability is not None:
+            steady = {"availability": [self.steady_availability], "unavailability": [self.steady_unavailability]}
+            views.append(perdure.Table("In the long run", steady))
+        if self.times is None or self.availability is None or self.unavailability is None:
+            return views
+        time = f"time ({time_unit})"
+        columns: dict[str, Any] = {"availability": self.availability, "unavailability": self.unavailability}
+        views.append(perdure.Table("Availability", {time: self.times, **columns}))
+        if self.times.size > 1:
+            order = np.argsort(self.times)
+            curve = perdure.Series(self.times[order], self.unavailability[order])
+            views.append(perdure.Plot("Unavailability", perdure.Axis(time), perdure.Axis("unavailability"), [curve]))
+        return views
+
+
+def availability_fields(tails: perdure.Array) -> dict[str, perdure.Array | float | None]:
+    """From tails laid out as `downtime` gives them; what is not known is left empty."""
+    (up, down), (steady_up, steady_down) = tails[:, :-1], tails[:, -1].tolist()
+    fields: dict[str, perdure.Array | float | None] = {}
+    if not np.isnan(down).any():
+        fields |= {"availability": up, "unavailability": down}
+    if not math.isnan(steady_down):
+        fields |= {"steady_availability": steady_up, "steady_unavailability": steady_down}
+    return fields
+
+
+class UnitInputs(perdure.Inputs):
+    failure: perdure.Distribution
+    """The time to failure of a unit that is new or just repaired."""
+    repair: perdure.Distribution | None = None
+    """The time from a failure until the unit works again. Without it, failure is permanent."""
+    times: perdure.Times
+    """When to give the reliability and the availability."""
+    levels: tuple[Annotated[float, Field(gt=0, lt=1)], ...] = ()
+    """Reliabilities for which to give the mission time."""
+
+    def absent_outputs(self) -> Sequence[str]:
+        repaired = ("mttr", "mtbf", "availability", "unavailability", "steady_availability", "steady_unavailability")
+        return repaired if self.repair is None else ()
+
+
+class UnitReliability(RepairableReliability):
+    """One unit. Its reliability is the probability of no failure so far, which repair does not change."""
+
+    mttr: float | None = None
+    """Mean time to repair."""
+    mtbf: float | None = None
+    """Mean time between failures: MTTF + MTTR."""
+
+    def describe(self, time_unit: str) -> Sequence[perdure.View]:
+        views = list(super().describe(time_unit))
+        if self.mtbf is not None:
+            means = {"MTTF": self.mttf, "MTTR": self.mttr, "MTBF": self.mtbf}
+            views.insert(2, perdure.Table("Mean times", {f"{name} ({time_unit})": [v] for name, v in means.items()}))
+        return views
+
+
+@perdure.step("single-unit")
+def single_unit(inputs: UnitInputs, context: perdure.Context) -> UnitReliability:
+    """One unit's reliability, MTTF and mission time and, with repair, its MTTR, MTBF and availability."""
+    fields = figures(inputs.failure, inputs.times, inputs.levels, context)
+    if inputs.repair is None:
+        return UnitReliability(method="closed form", **fields)
+    fields |= availability_fields(
+        downtime(Repairable(failure=inputs.failure, repair=inputs.repair), inputs.times, "repair", context)
+    )
+    mttr = inputs.repair.expectation()
+    reason = "The unit starts new, and each repair makes it as good as new."
+    return UnitReliability(method="renewal", reason=reason, mttr=mttr, mtbf=fields["mttf"] + mttr, **fields)
