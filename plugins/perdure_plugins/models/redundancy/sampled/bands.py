@@ -10,14 +10,15 @@ import math
 from dataclasses import dataclass
 
 import numpy as np
+from scipy import special
 
 import perdure
 from perdure_plugins.models.redundancy.sampled import draws, histories, kernels
 from perdure_plugins.models.redundancy.sampled.counting import share
-from perdure_plugins.models.redundancy.sampled.excursions import CERTAIN, Excursions, Particles, first_errors
+from perdure_plugins.models.redundancy.sampled.excursions import Excursions, Failures
+from perdure_plugins.models.redundancy.sampled.guesses import Guesser
+from perdure_plugins.models.redundancy.sampled.windows import CERTAIN, Particles, first_errors
 from perdure_plugins.models.redundancy.system import System
-
-Failures = tuple[perdure.IntArray, perdure.Array, perdure.Array]
 
 # Particles times modules in one batch.
 _BATCH_CELLS = 2**16
@@ -32,27 +33,29 @@ class Course:
 
     system: System
     horizon: float
-    errors: float
-    """Expected in a history that has any."""
     usual: int
     """Faulty modules that are no cause for alarm."""
+    stride: int
+    """One error in this many may start an excursion, which costs far more than the error does."""
+    excursions: float
+    """Expected in one history."""
+    cycling: bool
+    """Whether modules err many times each."""
 
     @classmethod
     def to(cls, system: System, horizon: float, errors: float) -> "Course":
-        usual = 0
-        if system.recovery is not None and not system.hot_spare and errors > 4 * system.n:
-            outages = draws.outages(system, np.random.default_rng(0), np.full(512, horizon / 2))
-            usual = int(min(errors * np.minimum(outages / horizon, 1).mean(), max(system.n - system.k - 1, 0)))
-        return cls(system, horizon, 1 + errors, usual)
-
-    @property
-    def stride(self) -> int:
-        """One error in this many starts an excursion, which costs far more than the error does."""
-        return max(1, int(min(self.errors / 16, 2 * math.sqrt(self.errors))))
+        """`errors` is about how many a history holds."""
+        outages = draws.outages(system, np.random.default_rng(0), np.full(512, horizon / 2))
+        filled = float(np.minimum(outages, horizon).mean()) / horizon if horizon else 1.0
+        cycling, load = errors > 2 * system.n, errors * filled
+        usual = int(min(load, max(system.n - system.k - 1, 0))) if cycling and not system.hot_spare else 0
+        starts = 1 + errors * (1 - filled) * float(special.pdtr(usual, load))
+        stride = max(1, int(min(starts / 16, 2 * math.sqrt(starts))))
+        return cls(system, horizon, usual, stride, starts / stride, cycling)
 
     @property
     def batch_size(self) -> int:
-        return max(32, int(_BATCH_CELLS / max(self.system.n, 4) * self.stride / self.errors))
+        return max(32, int(max(_BATCH_CELLS / max(self.system.n, 4), 2048) / self.excursions))
 
     @property
     def step_work(self) -> float:
@@ -66,7 +69,9 @@ class Course:
         none: Failures = np.zeros(0, dtype=np.int64), np.zeros(0), np.zeros(0)
         if exposure == 0:
             return none, float(size)
-        needed = first_errors(np.full((system.n, size), exposure), rng)
+        guesser = Guesser(system, self.horizon, rng)
+        haste = 1 + (system.n - system.k) * guesser.filled(np.array([self.horizon])) ** 2
+        needed, ratios = first_errors(np.full((system.n, size), exposure), haste, rng)
         times = draws.time_at(system.errors, needed.ravel()).reshape(needed.shape)
         batch = histories.Batch(system, rng, np.where(needed <= exposure, np.minimum(times, self.horizon), times))
         batch.watch(self.stride, self.usual)
@@ -77,16 +82,19 @@ class Course:
         sights = batch.sights().T
         if not (count := sights.shape[1]):
             return none, work
+        history = sights[kernels.HISTORY].astype(np.int64)
         starts = Particles(
-            sights[kernels.HISTORY].astype(np.int64),
-            np.full(count, -math.expm1(-system.n * exposure) * self.stride),
+            history,
+            -math.expm1(-system.n * exposure) * self.stride * ratios[history],
             sights[kernels.NOW],
             np.zeros(count),
             sights[kernels.ERRING].astype(np.int64),
             sights[kernels.MODULES + system.n :] - sights[kernels.NOW],
         )
-        excursions = Excursions(system, self.horizon, self.usual, rng)
-        done = excursions.follow(starts, count, (most_work - work) / self.step_work, _GENERATION_WORK / self.step_work)
+        excursions = Excursions(guesser, self.usual, rng)
+        done = excursions.follow(
+            starts, max(count, size), (most_work - work) / self.step_work, _GENERATION_WORK / self.step_work
+        )
         work += excursions.steps * self.step_work
         history, time, weight = (np.concatenate(parts) for parts in zip(none, *excursions.failures, strict=True))
         return (history, np.minimum(time, self.horizon), weight) if done else None, work

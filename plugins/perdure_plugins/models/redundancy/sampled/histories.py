@@ -6,6 +6,7 @@ import sys
 import numpy as np
 
 import perdure
+from perdure_plugins.families import Weibull
 from perdure_plugins.models.redundancy.sampled import draws, kernels
 from perdure_plugins.models.redundancy.sampled.kernels import ERRORS, FAILED, LIVE, MODULES, NOW, ROUNDS, SIGHTED
 from perdure_plugins.models.redundancy.system import System
@@ -21,15 +22,21 @@ def most_lanes(system: System) -> int:
     return max(64, (4 if on_clock(system) else 1) * min(16_384, 65_536 // system.n))
 
 
+def _weibull_clock(system: System) -> tuple[float, float]:
+    """The scale and shape of errors on the system's clock if the kernel can time them itself, else zeros."""
+    errors = system.errors
+    return (errors.scale, errors.shape) if type(errors) is Weibull and draws.errors_on_clock(system) else (0.0, 0.0)
+
+
 def on_clock(system: System) -> bool:
     """Whether draws depend on the time, so that they cannot be made ahead."""
-    return draws.errors_on_clock(system) or draws.recovery_on_clock(system)
+    return (draws.errors_on_clock(system) and not _weibull_clock(system)[1]) or draws.recovery_on_clock(system)
 
 
 def error_work(system: System) -> float:
     """The events that an error and its recovery count as: two, or more if they are slow to simulate."""
     return (
-        max(2.0, system.n / 3) * (2 if on_clock(system) else 1)
+        max(2.0, system.n / 3) * (2 if on_clock(system) else 1.5 if draws.errors_on_clock(system) else 1)
         + draws.slowness(system.errors, by_inversion=draws.errors_on_clock(system))
         + draws.slowness(system.recovery, by_inversion=draws.recovery_on_clock(system))
         + draws.slowness(system.latency, by_inversion=False)
@@ -72,6 +79,7 @@ class Batch:
         self._lifetimes, self._down, self._ended = np.empty(size), np.empty(size), np.empty(size, dtype=np.int64)
         self._stride = self._usual = 0
         self._sights: list[perdure.Array] = []
+        self._clock = _weibull_clock(system)
         self._prices = start_work(system), error_work(system), round_work(system)
 
     @classmethod
@@ -124,7 +132,9 @@ class Batch:
                 ahead = min(_BLOCK // live, 1 + int(self._counters[ROUNDS]) // 2)
                 starts = np.empty(live * max(ahead, 1))
             outages = draws.outages(system, rng, starts)
-            if draws.errors_on_clock(system):
+            if self._clock[1]:
+                waits = draws.exposures(rng, starts.size)
+            elif draws.errors_on_clock(system):
                 waits = draws.waits_from(system.errors, starts + outages, draws.exposures(rng, live))
             elif system.recovery is None:
                 waits = np.zeros(starts.size)
@@ -142,6 +152,7 @@ class Batch:
             self._counters,
             outages,
             waits,
+            *self._clock,
             draws.uncovered(system.coverage, self.rng, outages.size),
             system.n - system.k,
             system.hot_spare,

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 import perdure
 from perdure_plugins.models.redundancy.sampled.compiling import inlined, kernel
-from perdure_plugins.models.redundancy.sampled.elementary import bits
+from perdure_plugins.models.redundancy.sampled.elementary import bits, weibull_waits
 
 # Rows of the lanes: these, then each module's next error, then the time from which each is good.
 NOW, ERRING, HISTORY, DRAGGED, NEXT_SIGHT, MODULES = range(6)
@@ -19,13 +19,22 @@ LIVE, FAILED, SIGHTED, ROUNDS, ERRORS, COUNTERS = range(6)
 
 @inlined
 def _next_errors(
-    lanes: perdure.Array, live: int, outages: perdure.Array, waits: perdure.Array, down: perdure.Array
+    lanes: perdure.Array,
+    live: int,
+    outages: perdure.Array,
+    waits: perdure.Array,
+    scale: float,
+    shape: float,
+    down: perdure.Array,
 ) -> None:
     """Start each lane's outage, find its next error, and count the modules that this error finds faulty."""
     n = (lanes.shape[0] - MODULES) // 2
     now, erring = lanes[NOW], lanes[ERRING]
     for lane in range(live):
         outages[lane] += now[lane]
+    if shape:
+        weibull_waits(waits[:live], outages, scale, shape)
+    for lane in range(live):
         waits[lane] += outages[lane]
     for module in range(n):
         errs, good = lanes[MODULES + module], lanes[MODULES + n + module]
@@ -70,13 +79,15 @@ def _sight(lanes: perdure.Array, lane: int, counters: perdure.IntArray, sights: 
 
 
 @kernel(
-    "void(f8[:, ::1], i8[::1], f8[::1], f8[::1], b1[::1], i8, b1, f8, f8[::1], f8[::1], i8[::1], i8, i8, f8[:, ::1])"
+    "void(f8[:, ::1], i8[::1], f8[::1], f8[::1], f8, f8, b1[::1], i8, b1, f8, f8[::1], f8[::1], i8[::1], i8, i8, f8[:, ::1])"
 )
 def advance(  # noqa: C901
     lanes: perdure.Array,
     counters: perdure.IntArray,
     outages: perdure.Array,
     waits: perdure.Array,
+    scale: float,
+    shape: float,
     uncovered: NDArray[np.bool_],
     tolerated: int,
     hot_spare: bool,
@@ -90,13 +101,14 @@ def advance(  # noqa: C901
 ) -> None:
     """Play rounds while the draws last, dropping histories that fail or pass `horizon`.
 
+    With a `shape`, `waits` are amounts of Weibull cumulative hazard on the system's clock.
     With a `stride`, every so many errors of a history are sighted: if the error finds at most
     `usual` modules faulty, the lane is copied to `sights`. `down` and `ended` are scratch space.
     """
     now, used = lanes[NOW], 0
     while 0 < counters[LIVE] <= outages.size - used:
         live = counters[LIVE]
-        _next_errors(lanes, live, outages[used:], waits[used:], down)
+        _next_errors(lanes, live, outages[used:], waits[used:], scale, shape, down)
         missed = uncovered[used:]
         if stride:
             for lane in range(live):

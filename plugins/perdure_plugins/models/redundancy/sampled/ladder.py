@@ -9,10 +9,11 @@ import numpy as np
 
 import perdure
 from perdure_plugins.models.redundancy.sampled import draws, limits
-from perdure_plugins.models.redundancy.sampled.bands import Band, Course, Failures, Scores, score
+from perdure_plugins.models.redundancy.sampled.bands import Band, Course, Scores, score
+from perdure_plugins.models.redundancy.sampled.excursions import Failures
 from perdure_plugins.models.redundancy.sampled.survey import Survey
 
-FEWEST_HISTORIES = 64
+_FEWEST_HISTORIES = 16
 _TRIAL_PARTICLES = 2048
 _MOST_BANDS = 400
 _KNOTS_IN_BAND = 16
@@ -49,8 +50,8 @@ class Ladder:
     def trial(self, horizon: float) -> Trial | None:
         """None if the budget does not allow it."""
         course = Course.to(self.system, horizon, self.survey.errors_by(horizon))
-        allowed = (self.budget - self.work) / 8
-        size = max(int(_TRIAL_PARTICLES * course.stride / course.errors), FEWEST_HISTORIES // 2)
+        allowed = (self.budget - self.work) / 4
+        size = max(int(_TRIAL_PARTICLES / course.excursions), _FEWEST_HISTORIES)
         if self.survey.affordable(horizon, allowed) < size:
             return None
         failures, work = course.sample(size, allowed, self.rng)
@@ -60,7 +61,7 @@ class Ladder:
     def last(self, times: perdure.Array) -> Trial:
         """The trial at the last of the sorted `times` that is in reach."""
         while times.size:
-            horizon = self.survey.last_affordable(times, FEWEST_HISTORIES // 2, (self.budget - self.work) / 8)
+            horizon = self.survey.last_affordable(times, _FEWEST_HISTORIES, (self.budget - self.work) / 4)
             if trial := self.trial(horizon):
                 return trial
             times = times[times < horizon]
@@ -105,11 +106,7 @@ class Ladder:
             return 0.0
         # Early failures can hide from a trial, so no band spans more than a factor of 4 in the chance of an error.
         exposure = min(float(errors.cumulative_hazard(end)), 4.0)
-        guard = (
-            end / 4
-            if trial.course.errors > 4 * self.system.n
-            else float(draws.time_at(errors, np.array([exposure / 4]))[0])
-        )
+        guard = end / 4 if trial.course.cycling else float(draws.time_at(errors, np.array([exposure / 4]))[0])
         start = max(trial.time_of(_EARLIER_SHARE), guard if guard < end else 0.0)
         return min(start, float(np.nextafter(end, 0)))
 

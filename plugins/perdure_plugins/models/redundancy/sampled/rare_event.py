@@ -10,7 +10,7 @@ from perdure_plugins.models.redundancy.sampled.answer import UNSTEADY, name_time
 from perdure_plugins.models.redundancy.sampled.bands import Band, Scores
 from perdure_plugins.models.redundancy.sampled.estimates import Curve, Estimate
 from perdure_plugins.models.redundancy.sampled.inputs import SamplingInputs
-from perdure_plugins.models.redundancy.sampled.ladder import FEWEST_HISTORIES, Ladder
+from perdure_plugins.models.redundancy.sampled.ladder import Ladder
 from perdure_plugins.models.redundancy.sampled.simulation import Simulation
 from perdure_plugins.models.redundancy.sampled.survey import Survey
 
@@ -19,7 +19,7 @@ _COMMON = 0.1
 # Aiming a little finer than asked makes a second round, and the slight bias of stopping on the data, rare.
 _MARGIN = 0.85
 _MOST_ROUNDS = 12
-_FEWEST_PARTICLES = 2048
+_FEWEST_PARTICLES, _FEWEST_HISTORIES = 2048, 64
 # For an `mttf` that nobody asked for.
 _MTTF_WORK, _MTTF_HISTORIES = 5e7, 100_000
 
@@ -35,8 +35,8 @@ class Sampler:
         self.done = np.zeros(len(rungs))
         self.work = 0.0
         self.costs = np.array([band.work for band in self.bands])
-        particles = np.array([band.course.errors / band.course.stride for band in self.bands])
-        self.fewest = np.maximum(np.ceil(_FEWEST_PARTICLES / particles), FEWEST_HISTORIES)
+        particles = np.array([band.course.excursions for band in self.bands])
+        self.fewest = np.maximum(np.ceil(_FEWEST_PARTICLES / particles), _FEWEST_HISTORIES)
 
     def extend(self, sizes: perdure.Array, bit_generator: str, context: perdure.Context) -> None:
         found = bands.run(self.bands, [int(size) for size in sizes], bit_generator, context)

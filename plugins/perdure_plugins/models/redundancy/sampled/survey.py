@@ -51,7 +51,8 @@ class Survey:
 
     def affordable(self, horizon: float, work: float) -> int:
         """How many histories `work` pays for, with a margin for the estimate and for the longest of them."""
-        rounds = 4 * self.errors_by(horizon) * histories.round_work(self.system)
+        errors = self.errors_by(horizon)
+        rounds = (8 if 2 * errors > self.life_errors else 1.2) * errors * histories.round_work(self.system)
         return int((work - rounds) / (1.3 * self.work_by(horizon))) if work > rounds else 0
 
     def last_affordable(self, times: perdure.Array, fewest: int, work: float) -> float:
