@@ -90,6 +90,11 @@ def test_least_squares_finds_the_lower_of_two_minima():
     assert "fit is poor" in warnings
 
 
+def test_least_squares_finds_a_minimum_in_a_narrow_valley():
+    result, _ = fit([0.015, 0.1, 39, 790, 23400], [8536, 8999, 9259, 9308, 9833], 10**4, "normal")
+    assert result.loss < 0.00283  # the least on a fine grid; the other minimum is 0.00346
+
+
 @pytest.mark.parametrize("method", ["least-squares", "likelihood"])
 @pytest.mark.parametrize("detections", [[0, 0, 0], [10, 10, 10], [0, 0, 10], [0, 4, 10], [5, 5, 5], [7, 5, 2]])
 def test_data_without_a_best_fit_are_refused(detections, method):

@@ -4,6 +4,7 @@ Every family is searched by its centre and spread (of ln t; of t for the normal)
 in the current spread. The search therefore does not depend on the unit of time.
 """
 
+import itertools
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -24,7 +25,7 @@ _CLASSES: dict[Family, type[perdure.Distribution]] = {
     "lognormal": Lognormal,
     "normal": Normal,
 }
-_STARTS = 6
+_STARTS = 4
 _DIFFERENCE_STEP = 1e-4
 
 
@@ -107,18 +108,30 @@ class _Search:
             values = np.array([math.inf, *(self.value((centre, spread)) for centre in row), math.inf])
             lowest = np.flatnonzero((values[1:-1] < values[:-2]) & (values[1:-1] <= values[2:]))
             dips += [(values[index + 1], (row[index], spread)) for index in lowest]
-        return [point for _, point in sorted(dips)[:_STARTS]]
+        return [point for _, point in sorted(dips)[:_STARTS]] + self._through_pairs(places)
 
-    def descend(self, point: _Point) -> _Point:
-        """The downhill simplex, as in the paper; restarted, because it can stall."""
+    def _through_pairs(self, places: perdure.Array) -> list[_Point]:
+        """The best curves through two of the points, for minima in valleys too narrow for the grid."""
+        from scipy import special
+
+        fractions = self.loss.fractions
+        scores = np.log(-np.log1p(-fractions)) if self.family == "weibull" else special.ndtri(fractions)
+        inner = np.flatnonzero(np.isfinite(scores))
+        points = []
+        for first, second in itertools.combinations(inner[:: 1 + inner.size // 12], 2):
+            if self.dimensions == 2 and scores[second] > scores[first]:
+                spread = float((places[second] - places[first]) / (scores[second] - scores[first]))
+                points.append((float(places[first] - spread * scores[first]), spread))
+        return sorted(points, key=self.value)[: _STARTS // 2]
+
+    def descend(self, point: _Point, size: float, tolerance: float) -> _Point:
+        """The downhill simplex, as in the paper."""
         from scipy import optimize
 
         origin = np.zeros(self.dimensions)
-        for size in (0.5, 0.01):
-            simplex = np.vstack([origin, size * np.eye(self.dimensions)])
-            options: Any = {"initial_simplex": simplex, "xatol": 1e-9, "fatol": math.inf, "maxfev": 1500}
-            point = _moved(point, optimize.minimize(self.near(point), origin, method="Nelder-Mead", options=options).x)
-        return point
+        simplex = np.vstack([origin, size * np.eye(self.dimensions)])
+        options: Any = {"initial_simplex": simplex, "xatol": tolerance, "fatol": math.inf, "maxfev": 1500}
+        return _moved(point, optimize.minimize(self.near(point), origin, method="Nelder-Mead", options=options).x)
 
     def near(self, point: _Point) -> Callable[[perdure.Array], float]:
         return lambda step: self.value(_moved(point, step))
@@ -154,8 +167,10 @@ def fit_curve(family: Family, durations: perdure.Array, loss: Loss) -> perdure.D
     origin = np.zeros(search.dimensions)
     with np.errstate(all="ignore"):  # the search tries distributions far out of range
         limit = search.best_limit()
-        found = [search.descend(start) for start in search.starts()] if limit > 0 else []
+        found = [search.descend(start, 0.3, 1e-4) for start in search.starts()] if limit > 0 else []
         best = min(found, key=search.value, default=None)
+        if best is not None:
+            best = search.descend(search.descend(best, 0.01, 1e-9), 0.001, 1e-9)  # twice, as a simplex can stall
         if best is None or search.value(best) >= limit * (1 - 1e-9) - 1e-30:
             raise perdure.StepError(
                 f"no best {family} fit exists, because a flat curve or a single jump explains the data as well. "
