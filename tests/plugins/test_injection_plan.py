@@ -39,3 +39,12 @@ def test_the_order_of_the_locations_does_not_matter():
 def test_impossible_plans_are_refused(inputs, message):
     with pytest.raises(ValueError, match=message):
         plan({"a": 1, "b": 0}, **inputs)
+
+
+def test_rates_can_come_from_a_table(workspace):
+    inputs = "{path: parts.csv, draws: 50, shortest: 1 us, longest: 1 s}"
+    workspace.write("parts.csv", "Location;Rate\nU38;0,5\nU21;1,5\n")
+    assert workspace.outputs("injection-plan", inputs)["chances"] == {"U21": 0.75, "U38": 0.25}
+    workspace.write("parts.csv", "location,rate\nU38,1\nU38,2\n")
+    run = workspace.run(f"steps: {{plan: {{uses: injection-plan, with: {inputs}}}}}")
+    assert "row 3" in run["plan"].points[0].error

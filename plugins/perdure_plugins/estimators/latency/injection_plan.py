@@ -9,13 +9,16 @@ from pydantic import Field, model_validator
 
 import perdure
 from perdure_plugins.families.spelling import PositiveTime
+from perdure_plugins.readers.options import TableOptions
 
 MOST_ROWS = 100_000
 
 
-class InjectionPlanInputs(perdure.Inputs):
-    rates: dict[str, perdure.Rate] = Field(min_length=1)
+class InjectionPlanInputs(TableOptions):
+    rates: dict[str, perdure.Rate] | None = None
     """The failure rate of each location. Only their ratios matter."""
+    path: perdure.InputFile | None = None
+    """In place of `rates`, a table with the columns `location` and `rate`."""
     exclude: tuple[str, ...] = ()
     """Locations at which no fault can be injected, such as power pins."""
     draws: int = Field(ge=1, le=10**9)
@@ -30,7 +33,9 @@ class InjectionPlanInputs(perdure.Inputs):
     """Injections for each draw at each duration."""
 
     @model_validator(mode="after")
-    def _runs_forwards(self) -> Self:
+    def _is_complete(self) -> Self:
+        if (self.rates is None) == (self.path is None):
+            raise ValueError("give either rates or path")
         if self.longest <= self.shortest:
             raise ValueError("longest must be greater than shortest")
         return self
@@ -69,6 +74,18 @@ class InjectionPlan(perdure.Result):
         ]
 
 
+def _rates(inputs: InjectionPlanInputs, context: perdure.Context) -> dict[str, float]:
+    if inputs.path is None:
+        return inputs.rates or {}
+    from perdure_plugins.readers.table import read_table
+
+    table = read_table(inputs.path, ["location", "rate"], inputs, context)
+    (names, which), rates = table.groups(["location"]), table.numbers("rate")
+    table.require(np.isfinite(rates) & (rates >= 0), "rate", "is not a rate, which is finite and 0 or more")
+    table.require(which == np.arange(which.size), "location", "is listed twice; give each location a name of its own")
+    return dict(zip(names, rates.tolist(), strict=True))
+
+
 def _chances(rates: Mapping[str, float], excluded: Sequence[str], context: perdure.Context) -> dict[str, float]:
     if unknown := [name for name in excluded if name not in rates]:
         raise perdure.StepError(f"exclude: '{unknown[0]}' is not one of the locations")
@@ -90,7 +107,7 @@ def injection_plan(inputs: InjectionPlanInputs, context: perdure.Context) -> Inj
 
     The pooled counts of such an experiment estimate the latency of a typical fault.
     """
-    chances = _chances(inputs.rates, inputs.exclude, context)
+    chances = _chances(_rates(inputs, context), inputs.exclude, context)
     counts = context.rng().multinomial(inputs.draws, list(chances.values()))
     draws = {name: int(count) for name, count in zip(chances, counts, strict=True) if count}
     if len(draws) * inputs.durations > MOST_ROWS:
