@@ -129,10 +129,7 @@ def _scaled_down(data: perdure.LifeData) -> perdure.LifeData:
             count = np.diff(cuts).astype(np.int64)
         picked.append(rows)
         counts.append(count)
-    rows = np.concatenate(picked)
-    return perdure.LifeData(
-        lower=data.lower[rows], upper=data.upper[rows], entry=data.entry[rows], count=np.concatenate(counts)
-    )
+    return resampling.select(data, np.concatenate(picked)).model_copy(update={"count": np.concatenate(counts)})
 
 
 def chi_squared(estimate: Steps, parameters: int) -> list[tuple[int, float, tuple[float, float]]]:

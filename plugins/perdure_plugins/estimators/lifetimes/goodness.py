@@ -138,7 +138,7 @@ def _conclusion(result: GoodnessOfFit, failures: int) -> str:
     evidence = f"Weibull shape {result.weibull_shape:.3g}, p = {p_value:.2g} against a constant hazard"
     if result.rejected and family in ("weibull", "exponential") and result.hazard == "constant":
         answer = (
-            f"The hazard is neither falling nor rising overall ({evidence}), but the poor fit shows that it varies."
+            f"The hazard is neither falling nor rising overall ({evidence}), but the poor fit suggests that it varies."
         )
     elif result.hazard == "constant":
         answer = f"The hazard is constant as far as these data can tell ({evidence})."

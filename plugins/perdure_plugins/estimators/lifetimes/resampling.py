@@ -3,7 +3,7 @@
 import functools
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -40,45 +40,69 @@ def observed_lives(data: perdure.LifeData) -> Lives:
     )
 
 
-class Study:
-    """When each unit came under observation, and when its observation ended or would have.
+class _Ends:
+    """When the observation of the units that failed would have ended, which the data do not record.
 
-    A survivor keeps its own end. That of a unit that failed is unknown, so each repeat draws one, no earlier
-    than the failure, from the product-limit estimate of the ends.
+    It is drawn, no earlier than the failure, from the product-limit estimate of the ends of all the units.
     """
 
     def __init__(self, data: perdure.LifeData) -> None:
+        failed = data.lower == data.upper
+        # Late entrants may be followed to an age or for a period: take whichever is more alike among survivors.
+        by_period = not failed.all() and np.var((data.lower - data.entry)[~failed]) < np.var(data.lower[~failed])
+        origin = data.entry if by_period else np.zeros(failed.size)
+        lower, entry = data.lower - origin, data.entry - origin
+        # A failure at the very end of observation would have been seen, so it leaves just before.
+        leaving = np.where(failed, np.maximum(np.nextafter(lower, 0), entry), lower)
+        ends = product_limit(
+            perdure.LifeData(lower=leaving, upper=np.where(failed, np.inf, lower), entry=entry, count=data.count)
+        )
+        self._ends = np.append(ends.times, np.inf)
+        self._hazard = np.cumsum(-np.log1p(-np.minimum(ends.failures / ends.at_risk, 1 - 1e-16)))
+        passed = np.append(0, self._hazard)[np.searchsorted(ends.times, lower[failed])]
+        self._passed, self._origin, self.entry = (
+            np.repeat(column, data.count[failed]) for column in (passed, origin[failed], data.entry[failed])
+        )
+
+    def draw(self, rng: np.random.Generator, size: int) -> Array:
+        reached = self._passed + rng.standard_exponential((size, self._passed.size))
+        return np.asarray(self._origin + self._ends[np.searchsorted(self._hazard, reached)])
+
+
+def select(data: perdure.LifeData, rows: Any) -> perdure.LifeData:
+    return perdure.LifeData(
+        lower=data.lower[rows], upper=data.upper[rows], entry=data.entry[rows], count=data.count[rows]
+    )
+
+
+class Study:
+    """When each unit came under observation, and when its observation ended or would have."""
+
+    def __init__(self, data: perdure.LifeData) -> None:
         failed, running = data.lower == data.upper, (data.upper == np.inf) & (data.lower > data.entry)
-        self._entry = np.repeat(data.entry[failed], data.count[failed])
-        self._filler = float(data.lower.max())
-        self._ends = self._end_hazard = self._survivor_time = self._survivor_entry = np.empty(0)
-        self._survivor_count = np.empty(0, np.int64)
-        if running.any():
-            (self._survivor_entry, self._survivor_time), self._survivor_count = merge_rows(
-                (data.entry[running], data.lower[running]), data.count[running]
-            )
-            # A failure at the very end of observation would have been seen, so it leaves just before.
-            lower = np.where(running, data.lower, np.maximum(np.nextafter(data.lower, 0), data.entry))
-            ends = product_limit(data.model_copy(update={"lower": lower, "upper": np.where(running, lower, np.inf)}))
-            share = np.minimum(ends.failures / ends.at_risk, 1 - 1e-16)
-            self._ends, self._end_hazard = np.append(ends.times, np.inf), np.cumsum(-np.log1p(-share))
-            passed = np.append(0, self._end_hazard)[np.searchsorted(ends.times, data.lower[failed])]
-            self._end_hazard_passed = np.repeat(passed, data.count[failed])
-        late = (data.entry > 0) & (failed | running)
+        late = (failed | running) & (data.entry > 0)
+        # Units seen from new and late entrants are seldom followed alike.
+        groups = [group for group in ((failed | running) & ~late, late) if (group & failed).any()]
+        self._ends = [_Ends(select(data, group)) for group in groups]
+        self._entry = np.concatenate([ends.entry for ends in self._ends])
+        self._censored, self._filler = bool(running.any()), float(data.lower.max())
+        (self._survivor_entry, self._survivor_time), self._survivor_count = merge_rows(
+            (data.entry[running], data.lower[running]), data.count[running]
+        )
         self._late_entry, self._late_count = data.entry[late], data.count[late]
-        self.rows = self._entry.size * (3 if running.any() else 1) + self._survivor_time.size + self._late_entry.size
+        self.rows = self._entry.size * (3 if self._censored else 1) + self._survivor_time.size + self._late_entry.size
         """Terms in the likelihood of one repeat, roughly."""
 
     def simulate(self, lifetime: perdure.Distribution, rng: np.random.Generator, size: int) -> Lives:
         shape = (size, self._entry.size)
         times = lifetime.inverse_cumulative_hazard(_passed(lifetime, self._entry) + rng.standard_exponential(shape))
         entry = np.broadcast_to(self._entry, shape)
-        if not self._ends.size:
+        if not self._censored:
             return Lives(Rows(times, entry, np.ones(shape)), Rows(*np.empty((3, size, 0))))
-        ends = self._ends[np.searchsorted(self._end_hazard, self._end_hazard_passed + rng.standard_exponential(shape))]
+        ends = np.concatenate([group.draw(rng, size) for group in self._ends], axis=1)
         seen = times <= ends
-        again = Rows(np.where(seen, times, self._filler), entry, 1.0 * seen)
-        spared = Rows(np.where(seen, self._filler, ends), entry, 1.0 * ~seen)
+        again = Rows(np.where(seen, times, self._filler), entry, seen.astype(np.float64))
+        spared = Rows(np.where(seen, self._filler, ends), entry, (~seen).astype(np.float64))
         newly, still = self._test_survivors(lifetime, rng, size)
         return Lives(_joined(again, newly), _joined(spared, still))
 
@@ -98,7 +122,7 @@ class Study:
 
     def sample(self, lives: Lives, ruler: Ruler) -> Sample:
         terms = [Term("exact", ruler(lives.failures.time), lives.failures.units)]
-        if self._ends.size:
+        if self._censored:
             terms.append(Term("surviving", ruler(lives.survivors.time), lives.survivors.units))
         if self._late_entry.size:
             terms.append(Term("surviving", ruler(self._late_entry), -1.0 * self._late_count))

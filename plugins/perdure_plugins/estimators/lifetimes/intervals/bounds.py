@@ -9,7 +9,7 @@ from scipy import special
 
 import perdure
 from perdure import Array
-from perdure_plugins.estimators.lifetimes.intervals.profile import likelihood_limits
+from perdure_plugins.estimators.lifetimes.intervals.search import likelihood_limits
 from perdure_plugins.estimators.lifetimes.intervals.simulated import (
     Wanted,
     bootstrap_limits,

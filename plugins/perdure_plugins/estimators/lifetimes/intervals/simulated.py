@@ -10,9 +10,10 @@ import perdure
 from perdure import Array
 from perdure_plugins.estimators.diagnostics.product_limit import has_intervals
 from perdure_plugins.estimators.lifetimes import resampling
-from perdure_plugins.estimators.lifetimes.intervals.profile import likelihood_limits, profile
+from perdure_plugins.estimators.lifetimes.intervals.search import likelihood_limits
 from perdure_plugins.estimators.lifetimes.likelihood.fit import Fit
 from perdure_plugins.estimators.lifetimes.likelihood.model import Model, Quantity
+from perdure_plugins.estimators.lifetimes.likelihood.profile import profile
 from perdure_plugins.estimators.lifetimes.likelihood.sample import Ruler, Sample, Term
 from perdure_plugins.estimators.lifetimes.likelihood.weibull import WeibullModel
 

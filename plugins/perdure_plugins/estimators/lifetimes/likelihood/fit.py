@@ -12,9 +12,10 @@ from perdure import Array
 from perdure_plugins.estimators.lifetimes.likelihood import existence
 from perdure_plugins.estimators.lifetimes.likelihood.foreign import ForeignModel
 from perdure_plugins.estimators.lifetimes.likelihood.gamma import GammaModel
-from perdure_plugins.estimators.lifetimes.likelihood.model import Model, Quantity
+from perdure_plugins.estimators.lifetimes.likelihood.model import LOCATION_SPAN, Model, Quantity
 from perdure_plugins.estimators.lifetimes.likelihood.newton import Peak, maximise
 from perdure_plugins.estimators.lifetimes.likelihood.normal import LognormalModel, NormalModel
+from perdure_plugins.estimators.lifetimes.likelihood.profile import profile
 from perdure_plugins.estimators.lifetimes.likelihood.sample import (
     Ruler,
     Sample,
@@ -143,13 +144,25 @@ def _summit(model: Model, sample: Sample, peak: Peak, family: str) -> tuple[Arra
         value, _, hessian = objective(theta[None], np.zeros(1, np.int64))
         if np.isfinite(hessian).all() and np.linalg.eigvalsh(hessian[0])[-1] < 0:
             covariance = np.linalg.inv(-hessian[0])
-            if (np.sqrt(covariance.diagonal()) < _FLAT * (1 + abs(theta))).all():
+            if _falls_away(model, sample, theta, np.sqrt(covariance.diagonal()), value[0]):
                 return theta, covariance, float(value[0])
     raise existence.no_maximum(
         family,
         "it keeps rising, or stays level, as the parameters run to the edge of their range. The data cannot fix "
         "them all; fit another family" + (", or start elsewhere" if isinstance(model, ForeignModel) else ""),
     )
+
+
+def _falls_away(model: Model, sample: Sample, theta: Array, errors: Array, height: float) -> bool:
+    """Whether the profile of every loosely fixed coordinate is lower on both sides. Rounding can fake a peak."""
+    if not (errors < _FLAT * (1 + abs(theta))).all():
+        return False
+    for index in (errors > 3).nonzero()[0]:
+        sides = theta[index] + min(errors[index], 3 + abs(theta[index])) * np.array([-1, 1])
+        quantity = Quantity.of_coordinate(int(index), LOCATION_SPAN)
+        if profile(model, sample, quantity, sides, np.zeros(2), np.tile(theta, (1, 2, 1)))[1].max() > height - 1e-5:
+            return False
+    return True
 
 
 def _distribution(model: Model, theta: Array, covariance: Array, family: str) -> perdure.Distribution:

@@ -19,7 +19,9 @@ from perdure_plugins.estimators.lifetimes.likelihood.model import (
 from perdure_plugins.estimators.lifetimes.likelihood.sample import Sample
 from perdure_plugins.families.gamma import FAR_TAIL, tail_hazard
 
-_LOG_SHAPES = (-18.0, 45.0)
+# Truncated data can allow a shape so near 0 that hardly any unit lives to enter.
+_LOG_SHAPES = (-650.0, 45.0)
+_SHAPE_SPAN = (-17.0, 44.0)
 
 
 class GammaModel(Model):
@@ -56,7 +58,7 @@ class GammaModel(Model):
         )
         scale = Parameter(log_scale, "log", origin)
         return {
-            "shape": Parameter(Quantity.of_coordinate(1, (_LOG_SHAPES[0] + 1, _LOG_SHAPES[1] - 1)), "log"),
+            "shape": Parameter(Quantity.of_coordinate(1, _SHAPE_SPAN), "log"),
             "scale": scale,
             "rate": scale.reciprocal(),
             "mean": Parameter(Quantity.of_coordinate(0, LOCATION_SPAN), "log", origin, spread),

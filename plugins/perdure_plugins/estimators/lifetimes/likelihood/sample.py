@@ -93,7 +93,7 @@ def merge_rows(columns: Sequence[Array], weight: Any) -> tuple[list[Array], Any]
     """The distinct rows, and the total weight of each."""
     order = np.lexsort(columns)
     first = np.zeros(order.size, dtype=bool)
-    first[0] = True
+    first[:1] = True
     for column in columns:
         ordered = column[order]
         first[1:] |= ordered[1:] != ordered[:-1]

@@ -1,49 +1,15 @@
-"""The profile likelihood: the best log-likelihood at which a quantity takes a given value."""
+"""The search for the values at which a profile likelihood has fallen by a given amount."""
 
 import numpy as np
 
 from perdure import Array, IntArray
 from perdure_plugins.estimators.lifetimes.likelihood.fit import Fit
-from perdure_plugins.estimators.lifetimes.likelihood.model import Model, Quantity
-from perdure_plugins.estimators.lifetimes.likelihood.newton import Differences, maximise
-from perdure_plugins.estimators.lifetimes.likelihood.sample import Sample
+from perdure_plugins.estimators.lifetimes.likelihood.model import Quantity
+from perdure_plugins.estimators.lifetimes.likelihood.profile import profile
 
-_MOST_TRIALS = 120
-
-
-def profile(
-    model: Model, sample: Sample, quantity: Quantity, values: Array, at: Array, guesses: Array
-) -> tuple[Array, Array]:
-    """For each of `values`, the best coordinates that give it and their log-likelihood.
-
-    `guesses[:, i]` are alternative starts for value i, which uses sample i if there is a batch of them.
-    """
-    size, everything = guesses.shape[-1], np.arange(len(values))
-    free = [index for index in range(size) if index != quantity.coordinate]
-
-    def constrained(theta: Array, which: IntArray) -> Array:
-        theta[..., quantity.coordinate] = quantity.solve(values[which], theta, at[which])
-        return theta
-
-    def placed(points: Array, which: IntArray) -> Array:
-        theta = np.empty((*points.shape[:-1], size))
-        theta[...] = start[which]
-        theta[..., free] = points
-        return constrained(theta, which)
-
-    start = guesses[0]
-    if len(guesses) > 1 and free:
-        guesses = constrained(guesses.copy(), everything)
-        heights = np.fmax(model.loglik(sample, guesses, everything), -np.inf)
-        start = guesses[heights.argmax(axis=0), everything]
-    if not free:
-        theta = constrained(start.copy(), everything)
-        return theta, model.loglik(sample, theta, everything)
-    objective = Differences(
-        lambda points, which: model.loglik(sample, placed(points, which), which), len(values), len(free)
-    )
-    peak = maximise(objective, start[:, free], value_only=True, iterations=60)
-    return placed(peak.point, everything), peak.value
+_MOST_TRIALS = 150
+# Offsets from the estimate of the free coordinates, from which a higher ridge is sought at each limit.
+_ELSEWHERE = np.array([-6, -3, -1.5, 0, 1.5, 3])
 
 
 def likelihood_limits(fit: Fit, quantity: Quantity, roots: Array) -> Array:
@@ -98,6 +64,14 @@ class _Search:
 
         miss, closed = abs(root - goal), outside - inside < 1e-9 * inside
         found = miss < np.where(closed, 1e-3, 1e-6) + 1e-14 * abs(fit.height) / goal
+        if found.any() and len(fit.theta) > 1:
+            elsewhere, higher = self._highest_ridge(values[found], self.at[i[found]])
+            beaten = higher > height[found] + 1e-3 + 1e-13 * abs(fit.height)
+            moved = found.nonzero()[0][beaten]
+            # The walk goes on from there, as if it had closed on a jump.
+            self.inside[i[moved]] = inside[moved] = distance[moved]
+            self.inside_theta[i[moved]] = elsewhere[beaten]
+            found[moved], closed[moved], secant[moved] = False, True, np.nan
         self.answer[i[found]] = np.where(abs(secant - distance) < 1e-4 * distance, secant, distance)[found]
         short = ~within & (distance == self.nearest[i])  # the estimate and its limit are both beyond the span
         self.answer[i[short]] = distance[short]
@@ -109,6 +83,14 @@ class _Search:
         self.next[i] = np.where(usable, secant, np.where(closed, 1.01 * inside, fallback))
         self.open = i[~(found | short | (within & (distance == self.furthest[i])))]
         return True
+
+    def _highest_ridge(self, values: Array, at: Array) -> tuple[Array, Array]:
+        fit, tries = self.fit, _ELSEWHERE.size
+        offsets = np.outer(_ELSEWHERE, np.arange(len(fit.theta)) != self.quantity.coordinate)
+        starts = np.tile(fit.theta + offsets, (1, values.size, 1))
+        theta, height = profile(fit.model, fit.sample, self.quantity, values.repeat(tries), at.repeat(tries), starts)
+        best = height.reshape(-1, tries).argmax(axis=1) + tries * np.arange(values.size)
+        return theta[best], height[best]
 
     def _remember(self, i: IntArray, distance: Array, root: Array, theta: Array) -> None:
         self.drift[i] = (theta - self.last_theta[i]) / (distance - self.last[i])[:, None]
