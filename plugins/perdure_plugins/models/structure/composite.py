@@ -47,7 +47,8 @@ class Composite(SolvedLifetime):
     def hazard(self, t: perdure.Array | float) -> perdure.Array:
         times = np.ravel(t)
         slopes, rates = self.slopes(self.part_hazards(times)), np.array([part.hazard(times) for part in self.parts])
-        return np.where((slopes == 0) | (rates == 0), 0, slopes * rates).sum(axis=0).reshape(np.shape(t))
+        shares = np.where((slopes == 0) | (rates == 0), 0, slopes * rates)
+        return np.asarray(shares.sum(axis=0)).reshape(np.shape(t))
 
     def expectation(self) -> float:
         return _RoughQuantiles(exact=self).expectation()

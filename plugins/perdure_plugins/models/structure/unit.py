@@ -49,13 +49,13 @@ class RepairableReliability(perdure.Reliability):
     def describe(self, time_unit: str) -> Sequence[perdure.View]:
         views = list(super().describe(time_unit))
         if self.steady_unavailability is not None:
-            steady = {"availability": [self.steady_availability], "unavailability": [self.steady_unavailability]}
-            views.append(perdure.Table("In the long run", steady))
+            up, down = [self.steady_availability], [self.steady_unavailability]
+            views.append(perdure.Table("In the long run", {"availability": up, "unavailability": down}))
         if self.times is None or self.availability is None or self.unavailability is None:
             return views
         time = f"time ({time_unit})"
-        columns: dict[str, Any] = {"availability": self.availability, "unavailability": self.unavailability}
-        views.append(perdure.Table("Availability", {time: self.times, **columns}))
+        columns: dict[str, Any] = {time: self.times, "availability": self.availability}
+        views.append(perdure.Table("Availability", columns | {"unavailability": self.unavailability}))
         if self.times.size > 1:
             order = np.argsort(self.times)
             curve = perdure.Series(self.times[order], self.unavailability[order])
