@@ -128,6 +128,11 @@ class Chain(perdure.Inputs):
         """The states that can be reached from the start."""
         return _reached(self.sources, self.targets, self.initial > 0)
 
+    def only(self, kept: Mask) -> Self:
+        """With some of its transitions."""
+        columns = ("sources", "targets", "weights", "clock_numbers")
+        return self.model_copy(update={name: getattr(self, name)[kept] for name in columns})
+
     def reachable(self) -> Self:
         """Without the states that are never entered."""
         kept = self.entered()

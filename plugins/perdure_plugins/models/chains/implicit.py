@@ -13,8 +13,7 @@ from perdure_plugins.models.chains.sparse_elimination import Elimination, rate_m
 FLOOR = 1e-45
 # With this pole, eight solutions with one matrix give an L-stable step of order 8.
 _POLE, _SOLUTIONS = 0.23437316, 8
-_TOLERANCE = 3e-8
-_GROWTH = 4
+_TOLERANCE, _STATE_TOLERANCE = 3e-8, 3e-6
 _MOST_WORK = 1e11
 
 
@@ -40,6 +39,8 @@ def march(chain: Chain, known_until: float) -> Iterator[tuple[float, float, floa
             solvers = dict(list(solvers.items())[-1:])
             solvers[step] = Elimination(rates * (_POLE * step), np.ones(chain.size))
             work += 40 * solvers[step].work
+        # Each length of step needs an elimination of its own; where that is dear, there are fewer lengths.
+        growth = 2 if solvers[step].work < 10 * solvers[step].size else 4
         solutions = [state]
         for _ in range(_SOLUTIONS):
             solutions.append(solvers[step].occupancy(solutions[-1]))
@@ -50,13 +51,15 @@ def march(chain: Chain, known_until: float) -> Iterator[tuple[float, float, floa
         scale = np.abs(sums @ ahead) + FLOOR
         # The flow into failure warns of an error before it shows in the sums, unless it has dried up.
         scale[2] += min(scale[:2]) / (time + step)
-        excess = float((sums @ error / scale).max()) / _TOLERANCE
+        # So does any state that is likelier than the smaller of up and down.
+        in_states = error / (np.abs(ahead) + min(scale[:2]))
+        excess = float(max((sums @ error / scale).max() / _TOLERANCE, in_states.max() / _STATE_TOLERANCE))
         if not excess <= 1 and time + step > known_until:
-            step /= _GROWTH
+            step /= growth
             continue
         time, state = time + step, np.where(np.abs(ahead) < 1e-200, 0, ahead / ahead.sum())
         if time > known_until:
             yield time, float(sums[0] @ state), float(sums[1] @ state)
             # Short steps also keep the curve smooth enough to interpolate.
-            if excess * _GROWTH**_SOLUTIONS < 1 and time >= 12 * _GROWTH * step:
-                step *= _GROWTH
+            if excess * growth ** (_SOLUTIONS - 1) < 0.5 and time >= 12 * growth * step:
+                step *= growth

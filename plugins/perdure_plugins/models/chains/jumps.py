@@ -13,6 +13,10 @@ import perdure
 from perdure_plugins.models.chains.chain import Chain
 from perdure_plugins.models.chains.sparse_elimination import Matrix, rate_matrix
 
+# Work, in transitions followed. A glance is always taken; a search is spent in the hope that the chain
+# settles; the limit is spent only on jumps that are sure to reach the last time.
+_GLANCE, SEARCH, LIMIT = 3e8, 1e10, 6e10
+
 _AGREED = 1e-10
 _DEAD = 1e-290
 _CHECK_EVERY = 16
@@ -35,6 +39,8 @@ class Jumps:
         self._initial = initial[self._starts]
         self.cost = matrix.nnz + 2 * initial.size + 10_000
         """The work of one jump."""
+        self.glance = min(_GLANCE / self.cost, 2000)
+        """The jumps of a glance."""
         self.means: list[list[float]] = [[], []]
         self.ratio: float | None = None
         """Of the second mean to the first at every later jump, once that is known."""

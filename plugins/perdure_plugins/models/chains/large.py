@@ -1,7 +1,6 @@
 """Chains too large for a full matrix: the order in which the sparse methods are tried, and their limits."""
 
 import math
-from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
@@ -9,15 +8,15 @@ import numpy as np
 import perdure
 from perdure_plugins.models.chains import implicit
 from perdure_plugins.models.chains.chain import Chain
-from perdure_plugins.models.chains.elimination import NEVER
-from perdure_plugins.models.chains.jumps import Jumps, Uniformised, jump_matrix
-from perdure_plugins.models.chains.sparse_elimination import Elimination, TooDense, rate_matrix
+from perdure_plugins.models.chains.curves import ConstantCurve
+from perdure_plugins.models.chains.jumps import LIMIT, SEARCH, Uniformised
+from perdure_plugins.models.chains.long_run import MAX_DENSE
+from perdure_plugins.models.chains.sparse_elimination import TooDense
 from perdure_plugins.models.chains.tabulated import TabulatedLifetime, odds_table, tabulate
+from perdure_plugins.models.chains.truncation import likeliest_part
 
-# In transitions followed. A glance is always taken; a search is spent in the hope that the chain settles;
-# the limit only on jumps that are sure to reach the last time.
-_GLANCE, _SEARCH, _LIMIT = 3e8, 1e10, 6e10
 _FEWEST_JUMPS = 400
+_PARTS, _IGNORED = (MAX_DENSE, 10 * MAX_DENSE), 1e-8
 IMPLICIT_LEAST = 1e-30
 
 
@@ -30,7 +29,7 @@ class Solved(NamedTuple):
 def solve_curve(chain: Chain, step: float | None, until: float, level: float = 1.0) -> Solved:
     """As far as `until` and, if the work allowed is enough, until the chain is up with less than `level`."""
     uniformised = Uniformised(chain, step)
-    jumps, needed = uniformised.jumps, max(uniformised.needs(until), _FEWEST_JUMPS)
+    jumps, needed = uniformised.jumps, max(uniformised.needs(until) + 2, _FEWEST_JUMPS)
 
     def follow(work: float) -> bool:
         most = max(work / jumps.cost, _FEWEST_JUMPS)
@@ -43,17 +42,21 @@ def solve_curve(chain: Chain, step: float | None, until: float, level: float = 1
             jumps.follow(min(1.25 * len(jumps), most))
         return True
 
-    within_limit = needed * jumps.cost <= _LIMIT
-    if follow(_GLANCE) or (needed * jumps.cost <= _SEARCH and follow(max(needed * jumps.cost, _GLANCE))):
+    within_limit = needed * jumps.cost <= LIMIT
+    if follow(jumps.glance * jumps.cost):
+        return Solved(_from_jumps(chain, uniformised, step))
+    if step is None and (part := _from_part(chain, until, level)) is not None:
+        return part
+    if needed * jumps.cost <= SEARCH and follow(needed * jumps.cost):
         return Solved(_from_jumps(chain, uniformised, step))
     marched = _from_steps(chain, uniformised, until, level) if step is None else None
     if marched is not None:
         return Solved(marched, implicit=True)
-    if follow(max(needed * jumps.cost, _SEARCH) if within_limit else _SEARCH) or len(jumps) > needed:
+    if follow(max(needed * jumps.cost, SEARCH) if within_limit else SEARCH) or len(jumps) > needed:
         return Solved(_from_jumps(chain, uniformised, step))
     raise perdure.StepError(
         f"times: this chain of {chain.size:,} states cannot be solved as far as {until:g}: that takes "
-        f"{needed:.2g} jumps at its fastest rate, the limit for its size is {_LIMIT / jumps.cost:.2g}, and it does "
+        f"{needed:.2g} jumps at its fastest rate, the limit for its size is {LIMIT / jumps.cost:.2g}, and it does "
         "not settle before then; ask for earlier times, or merge the states that its fastest rates join"
     )
 
@@ -75,16 +78,51 @@ def _early_table(uniformised: Uniformised) -> perdure.Array:
 def _from_jumps(chain: Chain, uniformised: Uniformised, step: float | None) -> TabulatedLifetime:
     end, final = uniformised.end, uniformised.final_hazard
     if step is None:
-        times, log_odds = _early_table(uniformised)
-        if times.size and times[-1] < end and log_odds[-1] > 0:
-            end, final = times[-1], math.inf
-    else:
-        up, down = uniformised.by_jump(len(uniformised.jumps))[:, 1:]
-        with np.errstate(divide="ignore"):
-            times, log_odds = np.empty(0), np.log(down) - np.log(up)
+        return _from_table(chain, _early_table(uniformised), end, final)
+    up, down = uniformised.by_jump(len(uniformised.jumps))[:, 1:]
+    with np.errstate(divide="ignore"):
+        log_odds = np.log(down) - np.log(up)
     return TabulatedLifetime(
-        at_start=_at_start(chain), times=times, log_odds=log_odds, end=end, final_hazard=final, step=step
+        at_start=_at_start(chain), times=np.empty(0), log_odds=log_odds, end=end, final_hazard=final, step=step
     )
+
+
+def _from_table(chain: Chain, table: perdure.Array, end: float, final: float | None) -> TabulatedLifetime:
+    times, log_odds = table
+    if times.size and times[-1] < end and log_odds[-1] > 0:  # the probability of being up has underflowed
+        end, final = times[-1], math.inf
+    return TabulatedLifetime(at_start=_at_start(chain), times=times, log_odds=log_odds, end=end, final_hazard=final)
+
+
+def _from_part(chain: Chain, until: float, level: float) -> Solved | None:
+    """From a small part of the chain, if the rest is too unlikely to matter."""
+    for states in (count for count in _PARTS if 10 * count < chain.size):
+        if (parts := likeliest_part(chain, states)) is None:
+            continue
+        try:
+            leaving = _any_size(parts[1], until, 1.0).curve
+            if leaving.unreliability(until) > _IGNORED:
+                continue
+            curve, implicit = _any_size(parts[0], until, level)
+            reach = max(until, float(np.nan_to_num(curve.quantile(1 - level), nan=0, posinf=0)))
+            leaving = _any_size(parts[1], reach, 1.0).curve if reach > until else leaving
+        except perdure.StepError:
+            continue
+        times = np.append(curve.times[curve.times < reach], reach)
+        smaller = np.minimum(curve.reliability(times), curve.unreliability(times))
+        if (leaving.unreliability(times) <= _IGNORED * smaller + (_IGNORED * IMPLICIT_LEAST if implicit else 0)).all():
+            return Solved(TabulatedLifetime(**curve.description() | {"known_until": reach * (1 + 1e-6)}), implicit)
+    return None
+
+
+def _any_size(chain: Chain, until: float, level: float) -> Solved:
+    if chain.size > MAX_DENSE:
+        return solve_curve(chain, None, until, level)
+    exact = ConstantCurve(chain)
+    reach = float(exact.inverse(np.array(-math.log(level)))) if level < 1 else 0
+    end = 1.1 * max(until, reach if math.isfinite(reach) else 0)
+    start = min(1e-10 / chain.weights.sum(initial=1e-100), end / 10)
+    return Solved(_from_table(chain, tabulate(lambda times: np.array(exact.at(times)[:2]), start, end), end, None))
 
 
 def _from_steps(chain: Chain, uniformised: Uniformised, until: float, level: float) -> TabulatedLifetime | None:
@@ -108,52 +146,4 @@ def _from_steps(chain: Chain, uniformised: Uniformised, until: float, level: flo
     if table.size and table[0, 0] == columns[0, 0]:
         early = _early_table(uniformised)
         table = np.append(early[:, early[0] < table[0, 0] * (1 - 1e-3)], table, axis=1)
-    return TabulatedLifetime(
-        at_start=_at_start(chain), times=table[0], log_odds=table[1], end=rows[-1][0], final_hazard=final
-    )
-
-
-def mean_time(chain: Chain) -> float:
-    """To failure, for a chain that is sure to fail and whose failed states absorb. NaN if out of reach."""
-    rates, up = rate_matrix(chain), ~chain.down
-    paces = np.where(up, 1.25 * rates.sum(axis=1), 1)
-    exits = np.where(up, rates @ chain.down.astype(float), 0)
-    matrix = jump_matrix(rates, paces)
-    jumps = Jumps(matrix, chain.initial, exits / paces, up / paces)
-
-    def by_jumps(ratio: float) -> float:
-        # The ratio is the time spent up for each unit of probability that has still to fail.
-        state = chain.initial
-        for _ in range(len(jumps) - 1):
-            state = state @ matrix
-        left = float(state[up].sum())
-        return math.fsum(jumps.means[1][:-1]) + (left * ratio if left > 1e-280 else 0)
-
-    def by_elimination() -> float:
-        return float(Elimination(rates[up][:, up], exits[up]).occupancy(chain.initial[up]).sum())
-
-    return _either(jumps, by_jumps, by_elimination)
-
-
-def steady_odds(chain: Chain) -> float:
-    """The long-run time spent down over that spent up. NaN if out of reach."""
-    rates, down = rate_matrix(chain), chain.down
-    leaving = rates.sum(axis=1)
-    paces = 1.25 * np.where(leaving > 0, leaving, leaving.max())
-    jumps = Jumps(jump_matrix(rates, paces), chain.initial, ~down / paces, down / paces)
-
-    def by_elimination() -> float:
-        times = Elimination(rates / leaving.max(), np.full(chain.size, NEVER)).occupancy(chain.initial)
-        return float(times[down].sum() / times[~down].sum())
-
-    return _either(jumps, float, by_elimination)
-
-
-def _either(jumps: Jumps, by_jumps: Callable[[float], float], by_elimination: Callable[[], float]) -> float:
-    jumps.follow(min(_GLANCE / jumps.cost, 2000))
-    if jumps.ratio is None:
-        try:
-            return by_elimination()
-        except TooDense:
-            jumps.follow(_SEARCH / jumps.cost)
-    return math.nan if jumps.ratio is None else by_jumps(jumps.ratio)
+    return _from_table(chain, table, rows[-1][0], final)

@@ -17,11 +17,12 @@ class SolvedLifetime(perdure.Distribution):
 
     listed = False
 
-    def _description(self) -> dict[str, Any]:
+    def description(self) -> dict[str, Any]:
+        """The fields, without the solution."""
         return {name: getattr(self, name) for name in type(self).model_fields}
 
     def __getstate__(self) -> dict[Any, Any]:
-        return super().__getstate__() | {"__dict__": self._description()}
+        return super().__getstate__() | {"__dict__": self.description()}
 
 
 class ChainLifetime(SolvedLifetime):

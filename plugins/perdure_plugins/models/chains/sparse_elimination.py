@@ -29,7 +29,7 @@ class Elimination:
     """The mean time that a chain spends in each state before it leaves by `exits`."""
 
     def __init__(self, rates: Matrix, exits: perdure.Array) -> None:
-        self._rounds: list[tuple[Mask, perdure.Array, Matrix, Matrix]] = []
+        self._rounds: list[tuple[perdure.IntArray, perdure.IntArray, perdure.Array, Matrix, Matrix]] = []
         self.size, self.work = 0, 0
         """The numbers kept, which is the work of one solution, and the work of the elimination."""
         with np.errstate(divide="ignore", over="ignore", invalid="ignore"):
@@ -42,13 +42,13 @@ class Elimination:
         """From the probability of entering at each state."""
         direct = []
         with np.errstate(over="ignore", invalid="ignore"):
-            for gone, _, onward, _ in self._rounds:
+            for gone, kept, _, onward, _ in self._rounds:
                 direct.append(entries[gone])
-                entries = entries[~gone] + onward @ direct[-1]
+                entries = entries[kept] + onward @ direct[-1]
             times = entries @ self._rest
-            for gone, stay, _, inward in reversed(self._rounds):
-                whole = np.empty(gone.size)
-                whole[~gone], whole[gone] = times, (direct.pop() + inward @ times) * stay
+            for gone, kept, stay, _, inward in reversed(self._rounds):
+                whole = np.empty(gone.size + kept.size)
+                whole[kept], whole[gone] = times, (direct.pop() + inward @ times) * stay
                 times = whole
         return times
 
@@ -60,8 +60,8 @@ class Elimination:
         leaving, staying = rates[gone][:, ~gone], rates[~gone]
         stay = 1 / (exits[gone] + leaving.sum(axis=1))
         onward, inward = (sparse.diags_array(stay) @ leaving).tocsr(), staying[:, gone]
-        self._rounds.append((gone, stay, onward.T.tocsr(), inward.T.tocsr()))
-        self.size += onward.nnz + inward.nnz + 4 * gone.size + 10_000
+        self._rounds.append((np.flatnonzero(gone), np.flatnonzero(~gone), stay, onward.T.tocsr(), inward.T.tocsr()))
+        self.size += onward.nnz + inward.nnz + 2 * gone.size + 10_000
         rest = (staying[:, ~gone] + inward @ onward).tocsr()
         rest.data[rest.indices == np.repeat(np.arange(rest.shape[0]), np.diff(rest.indptr))] = 0
         rest.eliminate_zeros()

@@ -71,7 +71,7 @@ class SteppedLifetime(SolvedLifetime):
         """With enough steps for the time `until` and, if `most` steps are enough, for the `levels`."""
         steps = max(math.ceil(until / self.step) + 1, int(most * _FREE) if for_mean else _GROUP)
         while True:
-            longer = type(self)(**(self._description() | {"steps": steps}))
+            longer = type(self)(**(self.description() | {"steps": steps}))
             if steps >= most or longer.reliability(steps * self.step) <= min(levels, default=1):
                 return longer
             steps = min(8 * steps, most)

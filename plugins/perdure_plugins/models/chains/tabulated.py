@@ -27,6 +27,8 @@ class TabulatedLifetime(SolvedLifetime):
     end: float
     final_hazard: float | None
     """The hazard for ever after `end`, if that is known."""
+    known_until: float | None = None
+    """If only a part of the chain was solved, the last time at which the rest is known not to matter."""
     step: float | None = None
     """Of a chain in discrete time, whose table holds every step from the first."""
     mean: float | None = None
@@ -49,6 +51,7 @@ class TabulatedLifetime(SolvedLifetime):
         hazard = np.logaddexp(0, self._odds(np.clip(np.nan_to_num(times), 0, self.end)))
         final = math.nan if self.final_hazard is None else self.final_hazard
         hazard = hazard + np.where(times <= self.end * (1 + 1e-13), 0, final * (np.minimum(times, 1e308) - self.end))
+        hazard = np.where(times <= (self.known_until or math.inf), hazard, math.nan)
         return np.where(times <= 0, np.where(np.less(t, 0), 0, self.at_start), hazard)
 
     def hazard(self, t: perdure.Array | float) -> perdure.Array:

@@ -21,7 +21,8 @@ _TOLERANCE = 2e-9
 _CLOCK_TOLERANCE = 1e-7
 # A time is known only to its last bits, and so is anything that changes quickly with it.
 _TIME_NOISE = 256 * 2.0**-53
-_NARROW = 1e-10
+# Across so narrow a stretch, a hazard is replaced by its mean.
+_NARROW, _MOST_NARROW = 1e-10, 300
 _MOST_PRODUCTS = 20_000
 _MOST_STRETCHES = 20_000
 
@@ -110,7 +111,8 @@ class Trajectory:
         size = max(4, min(32, 2_000_000 // (STAGES * self._chain.size**2)))
         state, edges, values = frozen(self._chain, pending[0].start), [pending[0].start], []
         while pending and not self.died:
-            if len(edges) + len(pending) > _MOST_STRETCHES:
+            stuck = len(edges) > _MOST_NARROW and edges[-1] < edges[-_MOST_NARROW] * (1 + _MOST_NARROW * _NARROW)
+            if stuck or len(edges) + len(pending) > _MOST_STRETCHES:
                 raise self._too_rough(edges[-1])
             window = pending[:size]
             with np.errstate(over="ignore", invalid="ignore", divide="ignore"):
