@@ -184,3 +184,27 @@ def test_thinning_keeps_the_last_row_and_the_order(count, most):
     assert rows == sorted(set(rows))
     assert rows[-1] == count - 1
     assert min(count, most) / 2 <= len(rows) <= most
+
+
+def test_each_points_sentence_stays_in_its_place():
+    views = merge_views([({"k": k}, [f"is {k}", perdure.Table("t", {"a": [k]}), "always"]) for k in (1, 2)])
+    assert [view if isinstance(view, str) else view.title for view in views] == [
+        "At k = 1: is 1",
+        "At k = 2: is 2",
+        "t",
+        "always",
+    ]
+
+
+@pytest.mark.parametrize(
+    ("values", "labels"),
+    [
+        ([0.63636363636364, 0.123456789], ["0.636364", "0.123456789"]),
+        (["2.3101297000832e-06 /h", "v1.0000000000001"], ["2.31013e-06 /h", "v1.0000000000001"]),
+        ([1.0000000000001, 1.0000000000002], ["1.0000000000001", "1.0000000000002"]),
+        ([0.99999999999999, 1.0], ["0.99999999999999", "1"]),
+    ],
+)
+def test_swept_values_are_rounded_only_where_they_stay_distinct(values, labels):
+    (table,) = merge_views([({"k": value}, [perdure.Table("t", {"a": [1]})]) for value in values])
+    assert table.columns["k"] == labels

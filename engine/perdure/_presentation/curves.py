@@ -106,7 +106,8 @@ def _markers(axes: Axes, x: Floats, y: Floats, across: Scale, up: Scale, look: L
         cell = np.floor((points - low) / span * cells)
         points = points[np.unique(cell[:, 0] * (cells + 1) + cell[:, 1], return_index=True)[1]]
         cells = cells * 2 // 3
-    dots = Line2D(*points.T, color=look.colour, linestyle="", marker=look.marker, markersize=size, zorder=2)
+    dots = Line2D(*points.T, color=look.colour, linestyle="", marker=look.marker, markersize=size)
+    dots.set_zorder(4 if len(points) <= 30 else 2)
     dots.set(markerfacecolor=(look.colour, 1.0 if len(points) <= 30 else 0.45), markeredgewidth=0.6)
     axes.add_artist(dots)
 
@@ -122,7 +123,7 @@ def _band(axes: Axes, curve: Series, x: Floats, up: Scale, across: Scale, look: 
     x, low, high = x[kept], low[kept], high[kept]
     if curve.style == "steps":
         x, low, high = np.repeat(x, 2)[1:], np.repeat(low, 2)[:-1], np.repeat(high, 2)[:-1]
-    known = np.isfinite(x) & np.isfinite(low + high)
+    known = np.isfinite(x) & np.isfinite(low + high) & (high > up.low - (up.high - up.low))
     for run in np.split(np.arange(x.size), np.flatnonzero(np.diff(known)) + 1):
         if run.size and known[run[0]]:
             _fill(axes, np.r_[x[run], x[run][::-1]], np.r_[low[run], high[run][::-1]], look, opacity)

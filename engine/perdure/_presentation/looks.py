@@ -79,6 +79,8 @@ def _factors(series: Sequence[SweptSeries]) -> list[tuple[str, str]] | None:
     own = {curve.own_label for curve in series}
     if len(own) > 1:
         pairs = [(format_sweep(curve.sweep), curve.own_label) for curve in series]
+        if len({at for at, _ in pairs}) == len(pairs):
+            return None
         if len(own) <= len(_DASHES):
             return pairs
         return [(label, at) for at, label in pairs] if len({at for at, _ in pairs}) <= len(_DASHES) else None

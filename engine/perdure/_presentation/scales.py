@@ -41,6 +41,8 @@ class Scale:
     high: float
     bounds: tuple[float, float]
     """A linear axis has no ticks outside these: none below 0 for times, none above 1 for probabilities."""
+    whole: bool = False
+    """Whether the values are counts, which get no ticks between them."""
 
     @classmethod
     def fit(cls, kind: str, curves: Iterable[ArrayLike], bands: Iterable[ArrayLike] = ()) -> "Scale":
@@ -57,7 +59,7 @@ class Scale:
         top = 0 if kind == "near-one" else 1 if every.size and 0.5 < every.max() <= 1 else math.inf
         bottom = 0 if kind == "linear" and (every >= 0).all() else -math.inf
         margin = _MARGIN * (high - low)
-        return cls(kind, low - margin, high + margin, (bottom, top))
+        return cls(kind, low - margin, high + margin, (bottom, top), bool(high - low > 1 and (every % 1 == 0).all()))
 
     def place(self, values: ArrayLike) -> Floats:
         return place(self.kind, values)
@@ -85,7 +87,7 @@ class Scale:
         return [line for line in lines if self.low < line < self.high]
 
     def _allows(self, value: Decimal) -> bool:
-        return self.bounds[0] <= value <= self.bounds[1]
+        return self.bounds[0] <= value <= self.bounds[1] and not (self.whole and value != value.to_integral_value())
 
     def _powers(self) -> range:
         return range(math.floor(self.low), math.ceil(self.high) + 1)
@@ -124,7 +126,7 @@ def _extent(main: Floats, extra: Floats) -> tuple[float, float]:
     if not main.size:
         return (float(extra.min()), float(extra.max())) if extra.size else (0.0, 0.0)
     low, high = float(main.min()), float(main.max())
-    reach = 1.5 * (high - low) or math.inf
+    reach = 4 * (high - low) or math.inf
     return max(float(extra.min(initial=low)), low - reach), min(float(extra.max(initial=high)), high + reach)
 
 

@@ -32,12 +32,14 @@ def merge_views(
     if len(points) == 1 and not points[0][0]:
         return [shortened(view, rows) if rows and isinstance(view, Table) else view for view in points[0][1]]
     alike: dict[object, list[tuple[Sweep, Any]]] = {}
+    position: dict[object, int] = {}
     for sweep, (_, views) in zip(readable_sweeps([sweep for sweep, _ in points]), points, strict=True):
-        for view in views:
+        for index, view in enumerate(views):
             alike.setdefault(_kind(view), []).append((sweep, view))
+            position.setdefault(_kind(view), index)
     merged: list[View] = []
     particular = 0
-    for group in alike.values():
+    for group in (alike[kind] for kind in sorted(alike, key=position.__getitem__)):
         first = group[0][1]
         size = total if total and len(group) == len(points) else len(group)
         if isinstance(first, Table):

@@ -1,5 +1,6 @@
 """What a report opens with: each model's reliability at the mission time."""
 
+import itertools
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
@@ -12,7 +13,8 @@ import perdure
 _MOST_ROWS = 24
 _ALWAYS_LISTED = 4
 _MOST_CURVES = 16
-_MOST_LEAD_ROWS = 8
+_MOST_LEAD_ROWS = 16
+_MOST_LEAD_SENTENCES = 3
 
 Results = Sequence[perdure.Swept[Any]]
 Model = perdure.Point[perdure.Reliability]
@@ -50,11 +52,12 @@ def model_table(models: Results, mission: float | None, time_unit: str) -> perdu
 
 def lead(step: perdure.Swept[Any], views: Sequence[perdure.View], *, tables: bool) -> list[perdure.View]:
     """A description starts with its answer; this is that start, if it is short and no warning repeats it."""
-    first = views[0] if views else None
-    if isinstance(first, str):
-        said = f"{step.name}: {first}"
+    sentences = [f"{step.name}: {view}" for view in itertools.takewhile(lambda view: isinstance(view, str), views)]
+    # A sweep's sentences are quoted all or none: the first point's is no more the answer than another's.
+    if 0 < len(sentences) <= _MOST_LEAD_SENTENCES:
         warned = {warning.lower().rstrip(".") for warning in step.points[0].warnings}
-        return [] if said.lower().rstrip(".") in warned else [said]
+        return [said for said in sentences if said.lower().rstrip(".") not in warned]
+    first = views[len(sentences)] if len(views) > len(sentences) else None
     if tables and isinstance(first, perdure.Table) and row_count(first) <= _MOST_LEAD_ROWS:
         return [replace(first, title=f"{step.name}: {first.title}")]
     return []

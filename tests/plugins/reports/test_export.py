@@ -46,6 +46,12 @@ def test_json_holds_what_the_record_holds(report):
     ]
 
 
+def test_single_outputs_of_one_step_are_kept_apart(report):
+    files = report(MODEL, "table-export", "{results: [$model.mttf, $model.reliability]}")
+    assert "mttf" in rows(files["out/model.mttf.csv"])[0]
+    assert len(rows(files["out/model.reliability.csv"])) == 4
+
+
 def test_xlsx_keeps_all_seventeen_digits():
     numbers = [0.1 + 0.2, 1 - 2**-53, 1e-300, *np.random.default_rng(1).random(50).tolist()]
     column = [row[0] for row in sheets(spreadsheet.workbook({"t": {"x": [*numbers, np.inf, 2**70]}}))["t"]]

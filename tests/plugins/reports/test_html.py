@@ -107,3 +107,16 @@ def test_a_long_table_is_thinned_unless_asked_for(page):
     steps = "model: {uses: decay, with: {rate: 1, times: {stop: 100}}}"
     assert "Shows 26 of 101 rows" in page(steps, "{results: [$model]}").text
     assert max(map(len, page(steps, "{results: [$model], rows: 200}").tables)) == 102
+
+
+def test_every_format_is_the_same_bytes_in_another_process(study):
+    run = study.run(f"""
+        steps:
+          {MODEL}
+          page: {{uses: html-report, with: {{results: [$model]}}}}
+          text: {{uses: markdown-report, with: {{results: [$model]}}}}
+          data: {{uses: table-export, with: {{results: [$model], format: [csv, xlsx, json]}}}}
+    """)
+    assert run.status == "succeeded"
+    study.write("matplotlibrc", "lines.linewidth: 9\nfont.family: serif\nsavefig.bbox: tight\n")
+    assert study.json("replay", "last")["verdict"] == "identical"
