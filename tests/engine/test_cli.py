@@ -1,12 +1,15 @@
+import json
 import shlex
 import signal
 import subprocess
 import sys
 import time
 
+import numpy as np
 import pytest
 
 import perdure
+from perdure._cli.output import print_json
 
 
 def test_help_imports_no_heavy_library():
@@ -42,6 +45,13 @@ def test_show_in_a_new_process_gives_the_run_back_whole(toy):
     assert len(run["steps"]["odd"]["outputs"]["long"]) == 5000
     assert run["steps"]["swept"]["points"][0]["sweep"] == {"repair": "10 min"}
     assert [listed["id"] for listed in toy.json("runs", "--store", "elsewhere/s.db")] == [run["id"]]
+
+
+def test_long_arrays_are_printed_whole_as_strict_json(capsys):
+    long = np.append(np.arange(200_000) / 3, np.inf)
+    print_json({"long": long, "grid": np.eye(2), "empty": long[:0]})
+    expected = {"long": [*long[:-1], "inf"], "grid": [[1, 0], [0, 1]], "empty": []}
+    assert json.loads(capsys.readouterr().out) == expected
 
 
 def test_a_run_still_shows_when_its_plugin_is_gone(toy, monkeypatch):

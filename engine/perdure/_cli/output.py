@@ -2,6 +2,7 @@
 
 import json
 import re
+import secrets
 import sys
 from collections.abc import Iterable, Sequence
 from typing import Any
@@ -15,6 +16,7 @@ from rich.text import Text
 _CONTROL = re.compile("[\x00-\x09\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069]")
 _STYLES = {"error": "bold red", "warning": "bold yellow"}
 _PIPE_WIDTH = 200
+_SLICE = 2**16
 
 
 def safe(text: str, style: str = "") -> Text:
@@ -37,7 +39,34 @@ def print_line(text: str = "", style: str = "") -> None:
 
 def print_json(value: Any) -> None:
     """Indented for a person at a terminal; on one line, which is far quicker, for a program."""
-    print(json.dumps(value, allow_nan=False, indent=2 if sys.stdout.isatty() else None))
+    arrays: list[Any] = []
+    marker = secrets.token_hex(16)
+
+    def set_aside(array: Any) -> str:
+        arrays.append(array)
+        return marker
+
+    text = json.dumps(value, allow_nan=False, indent=2 if sys.stdout.isatty() else None, default=set_aside)
+    *before, last = text.split(f'"{marker}"')
+    for part, array in zip(before, arrays, strict=True):
+        sys.stdout.write(part)
+        _write_array(array)
+    print(last)
+
+
+def _write_array(array: Any) -> None:
+    """In slices: as one list of Python numbers, a long log's data would take gigabytes."""
+    from perdure._record.plain import strict
+
+    sys.stdout.write("[")
+    for start in range(0, len(array), _SLICE):
+        items = array[start : start + _SLICE].tolist()
+        try:
+            text = json.dumps(items, allow_nan=False)
+        except ValueError:
+            text = json.dumps(strict(items))
+        sys.stdout.write((", " if start else "") + text[1:-1])
+    sys.stdout.write("]")
 
 
 def fits_across(headings: Sequence[str], rows: Sequence[Sequence[str]]) -> bool:
