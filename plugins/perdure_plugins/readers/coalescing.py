@@ -26,14 +26,14 @@ class Entries:
     """Sorted by group, then by time."""
 
     ticks: Integers
-    groups: Integers
+    groups: NDArray[np.int32]
     rows: NDArray[np.intp]
     """Where each was before sorting."""
     quiet: Integers
     """Ticks since the entry before; more than any threshold for the first of a group."""
 
     @classmethod
-    def of(cls, ticks: Integers, groups: Integers, rows: NDArray[np.intp]) -> Self:
+    def of(cls, ticks: Integers, groups: NDArray[np.int32], rows: NDArray[np.intp]) -> Self:
         """Those at `rows`."""
         rows = rows[np.argsort(ticks[rows], kind="stable")]
         if groups.any():

@@ -8,6 +8,7 @@ import polars as pl
 from numpy.typing import NDArray
 
 from perdure_plugins.readers.date_shapes import Shape, parse_shape
+from perdure_plugins.readers.limits import SLICE_ROWS
 
 SECOND = 10**9
 DAY = 86_400 * SECOND
@@ -17,7 +18,6 @@ NO_OFFSET = np.iinfo(np.int16).min
 # How the three numbers of a date are to be read.
 UNREAD, YEAR_MONTH_DAY, YEAR_LAST, ANY_ORDER, NO_YEAR = range(5)
 ORDERS = ("day-first", "month-first", "year-first")
-SLICE_ROWS = 2**18
 
 _MONTH_STARTS = (
     np.arange(f"{FIRST_YEAR}-01", f"{LAST_YEAR + 1}-02", dtype="datetime64[M]").astype("datetime64[D]").astype(np.int64)

@@ -1,6 +1,5 @@
 """A column of dates: the order of day and month, a missing year, and time zones."""
 
-import re
 from dataclasses import dataclass
 
 import numpy as np
@@ -10,6 +9,7 @@ from numpy.typing import NDArray
 import perdure
 from perdure_plugins.readers import date_fields
 from perdure_plugins.readers.date_fields import DAY, NO_OFFSET, ORDERS, SECOND, DateFields
+from perdure_plugins.readers.date_formats import fields_of
 from perdure_plugins.readers.options import LogOptions
 from perdure_plugins.readers.table import Mask, Table
 
@@ -30,48 +30,31 @@ class Dates:
 
 def read_dates(table: Table, name: str, options: LogOptions) -> Dates:
     """Rows that `where` left out need not be dates, but those that are help to settle the others."""
-    fields = fields_of(table.cells.frame[name], options.format)
     if options.format not in (None, *ORDERS):
         problem = f"does not fit `format: {options.format}`; correct one of them"
     else:
         problem = "is not a date in a known spelling; correct it, or give its pattern, as in `format: '%d/%m/%Y %H:%M'`"
+    # A long column of something else is refused without reading it all.
+    if fields_of(table[name].head(1), options.format).kind[0] == date_fields.UNREAD:
+        table.refuse(0, name, problem)
+    fields = fields_of(table.cells.frame[name], options.format)
     table.require((fields.kind != date_fields.UNREAD)[table.kept], name, problem)
     _supply_years(fields, table, name, options.year)
     days, exists, order = _settle_order(fields, table, name, options.format)
     written = fields.clock
-    written += np.where(exists, days, 0).astype(np.int64) * DAY
+    written += np.where(exists, days, 0) * np.int64(DAY)
     stated = fields.offset != NO_OFFSET
     if options.timezone is None:
         if not stated[table.kept].any():
             return Dates(written[table.kept], None, order)
         table.require(stated[table.kept], name, "has no offset from UTC, though other rows do; set `timezone`")
-    instants = written - np.where(stated, fields.offset, 0).astype(np.int64) * _MINUTE
+    written -= np.where(stated, fields.offset, 0) * np.int64(_MINUTE)
     if options.timezone is None:
-        return Dates(instants[table.kept], fields.offset[table.kept], order)
+        return Dates(written[table.kept], fields.offset[table.kept], order)
     local = exists & ~stated
-    instants[local] = _from_local(written[local], local, table, name, options.timezone)
-    return Dates(instants[table.kept], offsets_in(options.timezone, instants[table.kept]), order)
-
-
-def fields_of(texts: pl.Series, format: str | None) -> DateFields:
-    if format is None or format in ORDERS:
-        return DateFields.of(texts)
-    if format == "spreadsheet":
-        # To the second, since a serial number is seldom written with the digits for more.
-        seconds = (texts.str.replace(",", ".").cast(pl.Float64, strict=False) - 25_569) * 86_400
-        known = (seconds.abs() < 1e10).fill_null(False)
-        parsed = (seconds.round().set(~known, None).cast(pl.Int64) * 1000).cast(pl.Datetime("ms"))
-        return DateFields.of(parsed.dt.to_string("iso"))
-    # Python's %f is a fraction of a second, but polars takes it for a count of nanoseconds.
-    pattern = format.replace(".%f", "%.f").replace(",%f", "%.f")
-    texts = texts.str.replace(r"(:\d\d),(\d)", "$1.$2") if ",%f" in format else texts
-    if re.search(r"%[fZ]", pattern):
-        raise perdure.StepError(f"`format: {format}` cannot be used: write %f after a point, and %z in place of %Z")
-    try:
-        parsed = texts.str.to_datetime(pattern, time_unit="us", strict=False)
-    except pl.exceptions.PolarsError as error:
-        raise perdure.StepError(f"`format: {format}` cannot be used: {str(error).splitlines()[0]}") from None
-    return DateFields.of(parsed.dt.to_string("iso"))
+    written[local] = _from_local(written[local], local, table, name, options.timezone)
+    instants = written[table.kept]
+    return Dates(instants, offsets_in(options.timezone, instants), order)
 
 
 def _supply_years(fields: DateFields, table: Table, name: str, year: int | None) -> None:
@@ -83,14 +66,15 @@ def _supply_years(fields: DateFields, table: Table, name: str, year: int | None)
     month = fields.middle[yearless].astype(np.int64)
     day = month * 31 + fields.last[yearless]
     step = np.diff(day, prepend=day[:1])
-    # Lines written close to midnight on 31 December may be slightly out of order.
-    turns = (step < -183).astype(np.int64) - (step >= 370)
+    # Lines written about the new year may be slightly out of order.
+    years = np.cumsum((step < -6 * 31).astype(np.int64) - (step > 11.5 * 31))
+    day += years * 12 * 31
     in_order = np.ones(yearless.size, np.bool_)
-    in_order[yearless] = (step >= -5) | (step < -183)
+    in_order[yearless] = day >= np.maximum.accumulate(day) - 5
     Table(table.cells, table.request, np.ones_like(in_order)).require(
-        in_order, name, "is before the entry above it, so its year is in doubt; sort the log, or add years to it"
+        in_order, name, "is before an entry above it, so its year is in doubt; sort the log, or add years to it"
     )
-    fields.first[yearless] = np.minimum(year + np.cumsum(turns), date_fields.LAST_YEAR + 1)
+    fields.first[yearless] = np.minimum(year + years, date_fields.LAST_YEAR + 1)
 
 
 def _settle_order(

@@ -16,7 +16,7 @@ from perdure_plugins.readers.table import Table, read_table
 
 Counts = NDArray[np.int64]
 # Durations, injections, detections, the groups' labels and each row's group.
-Rows = tuple[NDArray[np.float64], Counts, Counts, list[str], Counts]
+Rows = tuple[NDArray[np.float64], Counts, Counts, list[str], NDArray[np.int32]]
 _CURE = "Map other names as in `columns: {duration: Width}`; for one column of fractions a location, set `trials`."
 
 
@@ -69,18 +69,23 @@ def _wide(table: Table, duration: str, trials: int, inputs: InjectionsInputs, co
         if fold(name) != "location":
             raise perdure.StepError(f"in a table of fractions, `by` and `where` know only `location`, not '{name}'")
     locations = _chosen_locations(table, [name for name in table.cells.titles if name != duration])
+    for remarks in [name for name in locations if not table[name].str.contains(r"^[\d.,]").any()]:
+        table.warn(f"the column '{remarks}' has no numbers, and was left out.")
+        locations.remove(remarks)
+    if not locations:
+        raise perdure.StepError(f"{table.request.name} has no column of fractions beside the durations; add one")
     durations = table.durations(duration, inputs.unit, context.time_unit)
     tried = np.concatenate([_is_tried(table, location) for location in locations])
     detections = np.concatenate([_detections(table, location, trials) for location in locations])
-    groups = np.repeat(np.arange(len(locations)) * bool(inputs.by), len(table))
+    groups = np.repeat(np.arange(len(locations), dtype=np.int32) * bool(inputs.by), len(table))
     return np.tile(durations, len(locations)), tried * trials, detections, locations, groups
 
 
 def _chosen_locations(table: Table, locations: list[str]) -> list[str]:
     """The titles as a table of their own, so that `where` works on them as on any column."""
-    if not locations:
-        raise perdure.StepError(f"{table.request.name} has no column of fractions beside the durations; add one")
     tested = list(table.request.options.where)
+    if not tested or not locations:
+        return locations
     frame = pl.DataFrame({ROW: range(len(locations))} | dict.fromkeys(tested, locations))
     titles = Table.of(replace(table.cells, frame=frame, titles=dict.fromkeys(tested, "location")), table.request)
     return [locations[at] for at in titles.selected()[ROW]]
@@ -95,8 +100,7 @@ def _is_tried(table: Table, location: str) -> NDArray[np.bool_]:
 
 def _fractions(table: Table, location: str) -> NDArray[np.float64]:
     percent = table[location].str.ends_with("%").fill_null(False).to_numpy()
-    bare = table.cells.frame.with_columns(table[location].str.replace(r"\s*%$", ""))
-    values = replace(table, cells=replace(table.cells, frame=bare)).numbers(location, empty=np.nan)
+    values = table.with_column(location, table[location].str.replace(r"\s*%$", "")).numbers(location, empty=np.nan)
     return np.where(percent, values / 100, values)
 
 

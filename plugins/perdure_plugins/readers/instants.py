@@ -11,10 +11,12 @@ from numpy.typing import NDArray
 
 import perdure
 from perdure_plugins.readers import dates
-from perdure_plugins.readers.date_fields import DAY, NO_OFFSET, ORDERS, SECOND, SLICE_ROWS, UNREAD, DateFields
-from perdure_plugins.readers.numerals import unit_ratio
+from perdure_plugins.readers.date_fields import DAY, NO_OFFSET, ORDERS, SECOND, UNREAD, DateFields
+from perdure_plugins.readers.date_formats import fields_of
+from perdure_plugins.readers.limits import SLICE_ROWS
 from perdure_plugins.readers.options import LogOptions
 from perdure_plugins.readers.table import Table
+from perdure_plugins.readers.units import is_same_unit, is_time, unit_ratio
 
 Ticks = NDArray[np.int64]
 _NUMBER = r"^[-+−]?[\d., '’]*\d[.,]?(?:[eE][-+]?\d+)?$"
@@ -72,7 +74,7 @@ class Instants:
     def _date(self, text: str, field: str, calendar: Calendar) -> int:
         readings = set()
         for format in dict.fromkeys([calendar.options.format, None]):
-            fields = dates.fields_of(pl.Series([text]), format)
+            fields = fields_of(pl.Series([text]), format)
             for order in [format] if format in ORDERS else [calendar.order] if calendar.order else ORDERS:
                 days, exists = fields.days(order or "")
                 readings |= {int(days[0]) * DAY + int(fields.clock[0])} if exists[0] else set()
@@ -115,10 +117,9 @@ def read_instants(table: Table, name: str, options: LogOptions, context: perdure
     found = dates.read_dates(table, name, options)
     if options.unit is not None:
         table.warn(f"the column '{table.cells.titles[name]}' has dates, so `unit` has no effect; remove it.")
-    try:
-        nanosecond = unit_ratio("ns", context.time_unit)
-    except perdure.StepError:
+    if not is_time(context.time_unit):
         table.refuse(0, name, f"is a date, which cannot be counted in {context.time_unit}; change `time_unit`")
+    nanosecond = unit_ratio("ns", context.time_unit)
     origin = int(found.instants.min())
     ticks, step = _coarsest(found.instants - origin)
     calendar = Calendar(found.offsets, options, found.order)
@@ -151,12 +152,12 @@ def _is_packed_dates(table: Table, name: str) -> bool:
 def _read_numbers(table: Table, name: str, unit: str | None, options: LogOptions, time_unit: str) -> Instants:
     values = table.numbers(name)
     least, most = float(values.min()), float(values.max())
-    table.require(np.abs(values) < 1e30, name, "is too large for a time; correct it")
+    _require_one_scale(np.abs(values), table, name)
     unit = unit or _unstated_unit(table, name, least, most, time_unit)
     ratio = unit_ratio(unit, time_unit)
     ticks, tick, origin = _decimal_ticks(table.numerals(name), least, most)
     instants = Instants(ticks, tick * ratio, origin * ratio, time_unit, unit, None)
-    if not any(_is_unix_time(least, most, unix) and _same_unit(unit, unix) for unix in _UNIX_UNITS):
+    if not any(_is_unix_time(least, most, unix) and is_same_unit(unit, unix) for unix in _UNIX_UNITS):
         return instants
     instants = replace(instants, calendar=Calendar(np.zeros(ticks.size, np.int16), options))
     seconds = instants.local_seconds(np.arange(ticks.size)) if options.timezone else None
@@ -165,11 +166,13 @@ def _read_numbers(table: Table, name: str, unit: str | None, options: LogOptions
     return instants
 
 
-def _same_unit(unit: str, other: str) -> bool:
-    try:
-        return unit_ratio(unit, other) == 1
-    except perdure.StepError:
-        return False
+def _require_one_scale(sizes: NDArray[np.float64], table: Table, name: str) -> None:
+    """Ticks have 18 digits, and a placeholder such as 1e20 would leave none for the real times."""
+    sample = sizes[:: max(1, sizes.size // 10_000)]
+    typical = float(np.quantile(sample[sample > 0], 0.5, method="lower")) if sample.any() else 1.0
+    table.require(sizes <= min(1e30, 1e10 * typical), name, "is out of all scale with the other times; correct it")
+    if typical < 1e-18:
+        table.refuse(int(np.argmax(sizes)), name, "is too small to read exactly; write the times in a smaller unit")
 
 
 def _is_unix_time(least: float, most: float, unit: str) -> bool:
@@ -178,19 +181,17 @@ def _is_unix_time(least: float, most: float, unit: str) -> bool:
 
 def _unstated_unit(table: Table, name: str, least: float, most: float, time_unit: str) -> str:
     """The workflow's, unless the numbers would be absurd in it and make sense as Unix time."""
-    try:
-        years = perdure.convert_time(most, time_unit, "y")
-    except perdure.StepError:
+    if not is_time(time_unit):
         return time_unit
-    first = table.cite(0, name)
+    years, first = perdure.convert_time(most, time_unit, "y"), table.cite(0, name)
     for unit in _UNIX_UNITS:
-        if _is_unix_time(least, most, unit) and not _same_unit(unit, time_unit):
+        if _is_unix_time(least, most, unit) and not is_same_unit(unit, time_unit):
             taken = unit if years > 1000 else time_unit
             table.warn(f"{first} looks like Unix time in {unit}, and was read in {taken}; set `unit` to be sure.")
             return taken
     if years > 1000:
         table.warn(f"{first} and the rest were read in {time_unit}, so they reach {years:.3g} years; set `unit`.")
-    elif _SPREADSHEET_DAYS[0] <= least and most <= _SPREADSHEET_DAYS[1] and not _same_unit("d", time_unit):
+    elif _SPREADSHEET_DAYS[0] <= least and most <= _SPREADSHEET_DAYS[1] and not is_same_unit("d", time_unit):
         table.warn(
             f"{first} and the rest look like a spreadsheet's serial dates, but were read in {time_unit}; "
             f"set `format: spreadsheet`, or else `unit: {time_unit}`."
@@ -201,8 +202,6 @@ def _unstated_unit(table: Table, name: str, least: float, most: float, time_unit
 def _decimal_ticks(texts: pl.Series, least: float, most: float) -> tuple[Ticks, Fraction, Fraction]:
     """Ticks, their length and their origin, from the digits as written: 0.4 - 0.1 is 0.3, which floats deny."""
     largest = max(-least, most)
-    if 0 < largest < 1e-18:
-        raise perdure.StepError(f"times as small as {largest:g} cannot be read exactly; write them in a smaller unit")
     scale = min(37, 35 - math.floor(math.log10(largest or 1)))
     wholes = texts.cast(pl.Decimal(38, scale)).to_physical()
     origin, end = (int(str(extreme)) for extreme in (wholes.min(), wholes.max()))

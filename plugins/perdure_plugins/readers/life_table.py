@@ -10,6 +10,7 @@ from perdure_plugins.readers.formats.request import fold, quoted, spellings
 from perdure_plugins.readers.life_data import LifeDataInputs, Role
 from perdure_plugins.readers.statuses import LEFT_CENSORED, RUNNING, read_statuses
 from perdure_plugins.readers.table import Table, read_table
+from perdure_plugins.readers.units import is_same_unit
 
 Floats = NDArray[np.float64]
 # Columns that would change the answer if they were what they seem.
@@ -26,9 +27,11 @@ def read_lifetimes(file: perdure.InputFile, inputs: LifeDataInputs, context: per
         return table.durations(names[role], inputs.unit, context.time_unit, **allowed)
 
     statuses = _statuses(table, names, inputs)
-    entry = times("entry", empty=0.0) if "entry" in names else np.zeros(len(table))
-    if "entry" in names and not (filled := table.filled(names["entry"])).all():
-        table.warn(f"{table.cite(int(np.argmin(filled)), names['entry'])} and any like it were taken as 0, from new.")
+    _require_all_units(table, names, inputs.unit, context.time_unit)
+    entry = times("entry", empty=np.nan) if "entry" in names else np.zeros(len(table))
+    if (unknown := np.isnan(entry)).any():
+        table.warn(f"{table.cite(int(np.argmax(unknown)), names['entry'])} and any like it were taken as 0, from new.")
+        entry[unknown] = 0
     if "time" in names:
         time = times("time")
         lower, upper = np.where(statuses == LEFT_CENSORED, 0.0, time), np.where(statuses == RUNNING, np.inf, time)
@@ -78,6 +81,18 @@ def _table(file: perdure.InputFile, inputs: LifeDataInputs, context: perdure.Con
 def _others(table: Table, names: dict[str, str]) -> list[str]:
     used = {table.cells.titles[name] for name in (*names.values(), *table.request.options.where)}
     return [title for title in table.cells.header if title not in used]
+
+
+def _require_all_units(table: Table, names: dict[str, str], unit: str | None, time_unit: str) -> None:
+    """Beside `Time (min)`, a bare `entry` may be in minutes or in the workflow's unit."""
+    columns = [names[role] for role in ("time", "lower", "upper", "entry") if role in names]
+    units = {name: table.unit(name, unit, time_unit) for name in columns}
+    foreign = [stated for stated in units.values() if stated and not is_same_unit(stated, time_unit)]
+    if foreign and (bare := [table.cells.titles[name] for name in columns if units[name] is None]):
+        raise perdure.StepError(
+            f"{table.request.name}: the column '{bare[0]}' has no unit, though another is in {foreign[0]}; "
+            f"set `unit: {foreign[0]}`, or put its unit in its title"
+        )
 
 
 def _statuses(table: Table, names: dict[str, str], inputs: LifeDataInputs) -> NDArray[np.int8] | None:

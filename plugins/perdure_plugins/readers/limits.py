@@ -9,9 +9,11 @@ HEADER_ROWS = 200
 """The header must be among this many rows at the top."""
 LINE_BYTES = 256 * MEGABYTE
 """Of one line, and of a JSON document, which is parsed whole."""
-WORKBOOK_BYTES = 1024 * MEGABYTE
+WORKBOOK_BYTES = 512 * MEGABYTE
 SHEET_CELLS = 20_000_000
 """Of the rectangle from A1 to the last filled row and column."""
+SLICE_ROWS = 2**18
+"""Long columns are worked on this many rows at a time, so that intermediate values stay small."""
 _EXPANSION = 200
 _ALWAYS_EXPANDED = 128 * MEGABYTE
 

@@ -13,6 +13,7 @@ from perdure_plugins.readers.instants import Instants, lengths, read_instants
 from perdure_plugins.readers.log_summary import EventLog, LogGroups, ThresholdSensitivity
 from perdure_plugins.readers.options import names_in
 from perdure_plugins.readers.table import read_table
+from perdure_plugins.readers.units import is_same_unit
 
 # With 5 min, a fifth and twice the threshold are the paper's 1 and 10 min.
 _THRESHOLD_FACTORS = tuple(map(Fraction, ("0", "1/10", "1/5", "1/2", "1", "2", "5", "10")))
@@ -25,6 +26,7 @@ def analyse_log(inputs: EventLogInputs, context: perdure.Context) -> EventLog:
         None if moment is None else instants.place(moment, field) - instants.origin
         for field, moment in (("start", inputs.start), ("end", inputs.end))
     )
+    _doubt_bare_limits(instants, inputs, context)
     entries = Entries.of(instants.ticks, groups, _rows_within(instants, start, end, inputs, context))
     del groups
     first, last = (int(extreme) * instants.tick for extreme in (entries.ticks.min(), entries.ticks.max()))
@@ -52,12 +54,25 @@ def analyse_log(inputs: EventLogInputs, context: perdure.Context) -> EventLog:
     return result
 
 
-def _read(inputs: EventLogInputs, context: perdure.Context) -> tuple[Instants, list[str], NDArray[np.int64]]:
+def _read(inputs: EventLogInputs, context: perdure.Context) -> tuple[Instants, list[str], NDArray[np.int32]]:
     """A function of its own, so that the text is freed before the sorting starts."""
     times, by = names_in(inputs.time), names_in(inputs.by)
     cure = "Name the column of times with `time`; for plain log lines, give a `pattern`."
     table, name = read_table(inputs.path, [*times, *by], inputs, context, cure=cure).joined(times)
-    return read_instants(table, name, inputs, context), *table.groups(by)
+    labels, groups = table.groups(by)
+    table = table.narrowed(name)
+    return read_instants(table, name, inputs, context), labels, groups
+
+
+def _doubt_bare_limits(instants: Instants, inputs: EventLogInputs, context: perdure.Context) -> None:
+    """Elsewhere a bare time is in the workflow's unit, but here it is a place on the log's scale."""
+    if instants.unit and instants.calendar is None and not is_same_unit(instants.unit, context.time_unit):
+        for field, moment in (("start", inputs.start), ("end", inputs.end)):
+            if isinstance(moment, int | float) and moment:
+                context.warn(
+                    f"`{field}: {moment}` was read in the log's unit, not in {context.time_unit}; "
+                    f"write `{field}: {moment} {instants.unit}` to agree."
+                )
 
 
 def _rows_within(
@@ -145,6 +160,11 @@ def _doubt(log: EventLog, groups: int, inputs: EventLogInputs, context: perdure.
         context.warn(
             f"There are only {log.faults / groups:.3g} faults a group, and the time since each group's last is not "
             "counted, so the gaps are biased towards short ones; set `end` to when observation stopped."
+        )
+    if log.has_days_only() and log.events > log.faults and not inputs.coalesce:
+        context.warn(
+            f"The dates in {inputs.path.name} have no time of day, so each day's entries were merged into one fault; "
+            "if the time is in another column, give both, as in `time: [Date, Time]`."
         )
     if gaps.size >= 20 and gaps.max() > 0.75 * gaps.sum():
         context.warn(

@@ -53,6 +53,11 @@ class EventLog(perdure.Result):
     groups: LogGroups | None
     """With `by`: each group's `label`, `events` and `faults`."""
 
+    def has_days_only(self) -> bool:
+        if self.period is None or self.time_of_day is None:
+            return False
+        return bool(self.time_of_day[0] == self.faults) and all(date.endswith("00:00:00") for date in self.period)
+
     def describe(self, time_unit: str) -> Sequence[perdure.View]:
         means = [self.mean_time_between_events, self.mean_time_between_faults]
         counts = perdure.Table(
@@ -103,7 +108,7 @@ class EventLog(perdure.Result):
         return [perdure.Plot("Gaps between faults", perdure.Axis(f"gap ({time_unit})"), perdure.Axis("gaps"), series)]
 
     def _by_hour(self) -> list[perdure.View]:
-        if self.time_of_day is None or self.time_of_day[0] == self.faults:  # dates without times
+        if self.time_of_day is None or self.has_days_only():
             return []
         hours = perdure.Series(np.arange(25), self.time_of_day, style="histogram")
         return [perdure.Plot("Faults by time of day", perdure.Axis("hour of the day"), perdure.Axis("faults"), [hours])]

@@ -1,16 +1,13 @@
 """Numbers as people write them: with a decimal point or comma, and with or without thousands marks."""
 
-from fractions import Fraction
-
 import numpy as np
 import polars as pl
 from numpy.typing import NDArray
 
-import perdure
 from perdure_plugins.readers.formats.request import Cells
 
 _SAMPLE_ROWS = 10_000
-_ABSENT = ["na", "n/a", "#n/a", "nan", "null", "none", "-", "*", "."]
+_ABSENT = ["na", "n/a", "nan", "null", "none", "-", "*", "."]
 # Reads as a whole number in one convention and as a fraction in the other.
 _EITHER = r"^[-+]?[1-9]\d{0,2}[.,]\d{3}$"
 
@@ -80,10 +77,3 @@ def _evident_mark(fits: dict[str, pl.Series]) -> str | None:
     if points == commas:
         return "." if (fits["."] != fits[","]).any() else None
     return "." if points > commas else ","
-
-
-def unit_ratio(unit: str, to: str) -> Fraction:
-    """How many of `to` make one `unit`, exactly: each unit of time is a whole number of nanoseconds."""
-    if perdure.convert_time(1, unit, to) == 1:
-        return Fraction(1)
-    return Fraction(perdure.convert_time(1, unit, "ns")) / Fraction(perdure.convert_time(1, to, "ns"))

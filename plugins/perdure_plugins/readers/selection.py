@@ -7,7 +7,7 @@ import polars as pl
 from numpy.typing import NDArray
 
 import perdure
-from perdure_plugins.readers.formats.request import Cells, Request, quoted
+from perdure_plugins.readers.formats.request import ROW, Cells, Request, quoted
 from perdure_plugins.readers.options import Cell, Condition, listed
 
 _UNTIDY = r"^$|^\s|\s$|[^\x00-\x7f]"
@@ -42,7 +42,7 @@ class _Column:
         self._cells, self._request = cells.frame[name], request
         self._distinct = self._cells.drop_nulls().unique(maintain_order=True)
         self._subject = f"{request.name}, column '{cells.titles[name]}'"
-        self._guessed_encoding = cells.guessed_encoding
+        self._guessed_encoding, self._place, self._rows = cells.guessed_encoding, cells.place, cells.frame[ROW]
 
     def equal_to(self, values: tuple[Cell, ...], *, needed: bool) -> NDArray[np.bool_]:
         """If some value is `needed`, a column with none of them is refused."""
@@ -58,6 +58,8 @@ class _Column:
         if absent:
             self._request.warn(f"{said}. {there}")
         self._doubt_near_misses(hits)
+        if needed and None not in values and "" not in values:
+            self._doubt_empty_cells()
         return equal
 
     def _spellings(self, value: Cell) -> list[str]:
@@ -86,6 +88,14 @@ class _Column:
                     f"{self._subject}: {quoted(self._distinct.filter(near), 4)} is close to a value in `where` but "
                     "was taken as another; if it is the same, list it too."
                 )
+
+    def _doubt_empty_cells(self) -> None:
+        """In a column that is mostly filled, an empty cell is more likely a slip than a value."""
+        if 0 < (empty := self._cells.null_count()) <= len(self._cells) / 5:
+            self._request.warn(
+                f"{self._subject}: `where` left out the rows in which it is empty ({empty:,}, the first at "
+                f"{self._place} {self._rows[self._cells.is_null().arg_true()[0]]}); to keep them, list `null` too."
+            )
 
     def matching(self, pattern: str) -> NDArray[np.bool_]:
         self._require_encoding(pattern)

@@ -9,14 +9,16 @@ import polars as pl
 from numpy.typing import NDArray
 
 import perdure
-from perdure_plugins.readers import numerals
+from perdure_plugins.readers import limits, numerals
 from perdure_plugins.readers.formats import read_cells
-from perdure_plugins.readers.formats.request import ROW, Cells, Request, quoted, split_unit
+from perdure_plugins.readers.formats.request import ROW, Cells, Request, fold, quoted, split_unit
 from perdure_plugins.readers.options import LogOptions, TableOptions
 from perdure_plugins.readers.selection import rows_passing, tidied
+from perdure_plugins.readers.units import is_same_unit, is_time, unit_ratio
 
 Mask = NDArray[np.bool_]
 _MOST_UNITS = 2**53
+_STOPWATCH = r"^([0-9]+):([0-5][0-9]):([0-5][0-9](?:\.[0-9]+)?)$"
 
 
 def read_table(
@@ -84,9 +86,17 @@ class Table:
             return self, name
         frame = self.cells.frame
         together = pl.select(pl.concat_str([pl.lit(frame[part]) for part in names], separator=" ")).to_series()
-        cells = replace(self.cells, frame=frame.with_columns(together.alias(name)))
-        cells.titles = cells.titles | {name: name}
-        return replace(self, cells=cells), name
+        return self.with_column(name, together), name
+
+    def with_column(self, name: str, texts: pl.Series) -> Self:
+        """`texts` has a cell for each of the file's rows."""
+        frame, titles = self.cells.frame.with_columns(texts.alias(name)), {name: name} | self.cells.titles
+        return replace(self, cells=replace(self.cells, frame=frame, titles=titles))
+
+    def narrowed(self, name: str) -> Self:
+        """With this column alone, so that the memory of the others can be freed."""
+        frame = pl.DataFrame([self.cells.frame[ROW], self.cells.frame[name]])
+        return replace(self, cells=replace(self.cells, frame=frame, titles={name: self.cells.titles[name]}))
 
     def filled(self, name: str) -> Mask:
         return self[name].is_not_null().to_numpy()
@@ -95,16 +105,19 @@ class Table:
         self.require(self.filled(name), name, "needs a value; fill it in or delete the row")
         return self[name].to_list()
 
-    def groups(self, names: Sequence[str]) -> tuple[list[str], NDArray[np.int64]]:
+    def groups(self, names: Sequence[str]) -> tuple[list[str], NDArray[np.int32]]:
         """The labels of the groups that these columns form, in order of first appearance, and each row's group."""
         if not names:
-            return [""], np.zeros(len(self), np.int64)
+            return [""], np.zeros(len(self), np.int32)
         for name in names:
             self.require(self.filled(name), name, f"leaves the row in no group; fill it in, or add {_skip(name)}")
         keys = pl.DataFrame({str(at): self[name] for at, name in enumerate(names)})
-        distinct = keys.unique(maintain_order=True)
-        numbered = keys.lazy().join(distinct.with_row_index("group").lazy(), on=keys.columns, maintain_order="left")
-        codes = numbered.select("group").collect(engine="streaming").to_series().to_numpy().astype(np.int64)
+        distinct = keys.lazy().unique(maintain_order=True).collect(engine="streaming")
+        numbered, codes = distinct.with_row_index("group"), np.empty(keys.height, np.int32)
+        step = max(limits.SLICE_ROWS, distinct.height)
+        for start in range(0, codes.size, step):
+            part = keys.slice(start, step).join(numbered, on=keys.columns, maintain_order="left")
+            codes[start : start + step] = part["group"].to_numpy()
         labels = distinct.select(pl.concat_str(pl.all(), separator=", ")).to_series()
         self._doubt_labels(labels)
         return labels.to_list(), codes
@@ -148,26 +161,30 @@ class Table:
         """The unit of a column of times: the one given, or else the one that its title or type states."""
         title = self.cells.titles[name]
         stated = self.cells.units.get(name) or split_unit(title)[1]
-        if stated is None:
-            return given
-        try:
-            agrees = perdure.convert_time(1, stated, given or time_unit) == 1
-        except perdure.StepError:
-            agrees = False
-            if given is None:
-                self.warn(f"'{title}' is in {stated}, but results are labelled {time_unit}; set `time_unit: {stated}`.")
-                return None
-        if given is not None and not agrees:
+        if given is not None and stated is not None and not is_same_unit(stated, given):
             raise perdure.StepError(
                 f"{self.request.name}: the column '{title}' is in {stated}, but `unit` is {given}; remove `unit`"
             )
-        return stated
+        # A unit of use, such as km, converts to nothing, and a bare word may be no unit at all.
+        hinted = stated or fold(title).rpartition(" ")[2]
+        if given is not None or (stated is not None and is_time(stated) and is_time(time_unit)):
+            return given or stated
+        if is_same_unit(hinted, hinted) and not is_same_unit(hinted, time_unit):
+            cure = f"unit: {hinted}" if is_time(hinted) and is_time(time_unit) else f"time_unit: {hinted}"
+            self.warn(f"the column '{title}' was read in {time_unit}; if it is in {hinted}, set `{cure}`.")
+        return None
 
     def durations(self, name: str, unit: str | None, time_unit: str, **allowed: Any) -> NDArray[np.float64]:
-        """Lengths of time in `time_unit`. `allowed` is as for `numbers`."""
-        values = self.numbers(name, **allowed)
+        """Lengths of time in `time_unit`, from numbers or from 36:15:00. `allowed` is as for `numbers`."""
+        if self.filled(name).any() and self[name].str.contains(_STOPWATCH).all():
+            clock = self.cells.frame[name].str.extract_groups(_STOPWATCH).struct.unnest().cast(pl.Float64)
+            values = (clock["1"] * 3600 + clock["2"] * 60 + clock["3"]).to_numpy()[self.kept]
+            values, unit = np.where(np.isnan(values), allowed.get("empty", 0.0), values), "s"
+            self.require(self.filled(name) | ("empty" in allowed), name, "has no time; fill it in or delete the row")
+        else:
+            values, unit = self.numbers(name, **allowed), self.unit(name, unit, time_unit)
         self.require(~(values < 0), name, "is negative; a length of time is 0 or more")
-        ratio = numerals.unit_ratio(self.unit(name, unit, time_unit) or time_unit, time_unit)
+        ratio = unit_ratio(unit or time_unit, time_unit)
         with np.errstate(over="ignore"):
             converted = values * float(ratio.numerator) / float(ratio.denominator)
         self.require(np.isinf(converted) == np.isinf(values), name, f"is too large to express in {time_unit}")

@@ -65,7 +65,7 @@ def test_agrees_with_the_definition_in_exact_fractions(log, entries, threshold, 
         expected += [(now - before, False) for before, now in itertools.pairwise(firsts)]
         expected += [(410 - firsts[-1], True)] if 410 - firsts[-1] > threshold * truncate else []
     content = "time,node\n" + "".join(f"{time * tick},{node}\n" for time, node in entries)
-    options = {"coalesce": f"{threshold * tick} min", "end": str(410 * tick), "truncate": truncate}
+    options = {"coalesce": f"{threshold * tick} min", "end": f"{410 * tick} min", "truncate": truncate}
     read = log(content, unit="min", by="node", **options)
     assert read.faults == faults
     assert read.data.lower.tolist() == [float(gap * Fraction(tick) / 60) for gap, _ in expected]
@@ -95,7 +95,7 @@ def test_groups_are_pooled_and_numbered(log):
         ({"kind": "parity"}, 5),
         ({"Kind": "parity", "node": "a"}, 4),
         ({"kind": ["parity", "reload"]}, 6),
-        ({"code": 7}, 3),
+        ({"code": [7, None]}, 4),
         ({"code": ["007", None]}, 2),
         ({"code": {"not": [None, 8]}}, 3),
         ({"kind": {"matches": "^(P|r)"}}, 2),
@@ -109,13 +109,14 @@ def test_a_where_that_misses_says_what_is_there(log):
     assert "The values are 'parity', 'Parity', 'reload'" in log.refusal(NODES, where={"kind": "partiy"})
     assert "passes all the tests" in log.refusal(NODES, where={"kind": "reload", "node": "a"})
     log(NODES, where={"kind": ["parity", "relaod"]}, warns="no row has the value 'relaod'")
+    log(NODES, where={"code": 7}, warns="in which it is empty (1, the first at row 5)")
     log(NODES.replace("Parity", "parity."), where={"kind": "parity"}, warns="'parity.' is close to")
 
 
 def test_start_and_end(log):
     days = times(1, 2, 4, 7, 11)
-    assert log(days, unit="d", start=2, end=7).data.upper.tolist() == [48, 72]
-    read = log(days, unit="d", start="36 h", end=8.5)
+    assert log(days, unit="d", start=2, end=7, warns="write `end: 7 d` to agree").data.upper.tolist() == [48, 72]
+    read = log(days, unit="d", start="36 h", end="8.5 d")
     assert (read.data.lower.tolist(), read.span) == ([48, 72, 36], 168)
     log(days, unit="d", end=264, warns="further from the last entry")
     assert "is not after" in log.refusal(days, start=5, end=5)
@@ -133,6 +134,8 @@ def test_start_and_end_are_on_the_logs_own_clock(log):
 
 
 def test_doubts(log):
+    assert "row 5, column 'time': '9e20' is out of all scale" in log.refusal(times(1.5, 2.5, 4.5, "9e20"), end=5)
+    log(times("2024-01-05", "2024-01-05", "2024-01-07"), warns="no time of day")
     assert log(times(1, 2), coalesce=5, warns="no gap between two faults").faults == 1
     log(times("1970-01-01", *(f"2024-01-{day:02}" for day in range(1, 30))), warns="placeholder time")
 

@@ -170,7 +170,8 @@ def test_decimal_does_not_touch_cells_that_are_already_numbers(life, form):
 
 def test_doubtful_layouts_are_warned_of(life):
     life("time,status,note\n1,1,a\n2,1\n", warns="fewer cells than the header")
-    life("5,1\ntime,status\n2,1\n", warns="above the header were left out (1, the first at row 1)")
+    life("5,1\ntime,status\n2,1\n", warns="were left out (1, the first at row 1)")
+    life("id,time,status\na,5,F\n\ntime,status,count\n2,1,3\n", warns="rows above the header look like")
     life('time,status,note\n1,1,"a\n2,1,b\n3,1,c"\n', warns="runs over lines that look like rows")
 
 
@@ -223,6 +224,23 @@ def test_compressed_bombs_are_refused(life, monkeypatch):
     with zipfile.ZipFile(content := io.BytesIO(workbook(data=ROWS)), "a", zipfile.ZIP_DEFLATED) as archive:
         archive.writestr("xl/padding.xml", b" " * 8_000_000)
     assert "unpacks to more than" in life.refusal(content.getvalue())
+
+
+@pytest.mark.parametrize(("value", "said"), [("#N/A", "'#N/A'"), ("", "'a formula not yet calculated'")])
+def test_a_failed_formula_is_not_an_empty_cell(life, value, said):
+    with xlsxwriter.Workbook(content := io.BytesIO(), {"in_memory": True}) as book:
+        sheet = book.add_worksheet()
+        sheet.write_column(0, 0, ["lower", 1])
+        sheet.write(0, 1, "upper")
+        sheet.write_formula(1, 1, "=NA()", None, value)
+    assert f"row 2, column 'upper': {said}" in life.refusal(content.getvalue())
+
+
+def test_elapsed_times_in_a_sheet(life):
+    with xlsxwriter.Workbook(content := io.BytesIO(), {"in_memory": True}) as book:
+        sheet = book.add_worksheet()
+        sheet.write_column(0, 0, ["time", 1.5, 0.25], book.add_format({"num_format": "[h]:mm:ss"}))
+    assert life(content.getvalue(), columns={"status": None}).data.lower.tolist() == [36, 6]
 
 
 def test_a_sheet_with_a_far_cell_is_refused_before_it_is_loaded(life):

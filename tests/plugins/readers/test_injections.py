@@ -35,6 +35,10 @@ def test_trials_stands_in_for_the_column_of_injections(injected):
     assert (data.injections.tolist(), data.detections.tolist()) == ([3], [2])
 
 
+def test_a_column_of_remarks_is_no_location(injected):
+    assert injected("duration,a,Remarks\n1,0.5,checked\n", trials=2, warns="'Remarks'").data.injections.tolist() == [2]
+
+
 def test_rounded_and_missing_fractions(injected):
     data = injected("a,duration,b\n0.33,1,0.667\n1,2,\n", trials=3, warns="row 3, column 'b': the empty cell").data
     assert (data.injections.tolist(), data.detections.tolist()) == ([6, 3], [3, 3])

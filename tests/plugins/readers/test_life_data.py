@@ -48,6 +48,14 @@ def test_counts_entries_and_units(life):
     read = life("Age,status,count,entry\n90,1,2,30\n60,1,0,0\n120,0,40,0\n", columns={"time": "age"}, unit="min")
     assert (rows(read), read.n, read.failures) == ([(1.5, 1.5, 2, 0.5), (2, inf, 40, 0)], 42, 2)
     assert rows(life("Time [d],status\n2,1\n")) == [(48, 48, 1, 0)]
+    assert rows(life("time,status,entry\n36:15:00,1,\n2:00:00,0,0:30:00\n", warns="taken as 0"))[0] == (
+        36.25,
+        36.25,
+        1,
+        0,
+    )
+    assert "'entry' has no unit" in life.refusal("Time (d),status,entry\n2,1,1\n")
+    life("run_days,status\n2,1\n", columns={"time": "run_days"}, warns="set `unit: days`")
     life("Time (km),status\n2,1\n", warns="set `time_unit: km`")
     life("time,status,Quantity\n2,1,30\n", warns="'Quantity' was not used")
     life("time,status,entry\n2,1,\n", warns="taken as 0")

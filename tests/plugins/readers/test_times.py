@@ -64,6 +64,16 @@ def test_a_format_reads_any_other_spelling(log, spelling):
     assert gaps(log(cells, format=spelling)) == GAPS
 
 
+def test_a_format_may_have_an_offset_or_lack_the_year(log):
+    read = log(column("1030-0500 2024-01-05", "1130-0400 2024-01-06"), format="%H%M%z %F", end="2024-01-06 12:00")
+    assert (gaps(read), read.period[0]) == ([24, 0.5], "2024-01-05 10:30:00")
+    assert gaps(log(column("1231 23:00", "0229 01:00"), format="%m%d %H:%M", year=2023)) == [59 * 24 + 2]
+
+
+def test_a_title_with_a_space_is_one_column(log):
+    assert "seems to be 'Time stamp'" in log.refusal("Time stamp\n2024-01-05 10:00\n2024-01-06 11:00\n")
+
+
 def test_date_and_time_in_two_columns(log):
     rows = "".join(f"{date:%d.%m.%Y;%H:%M}\n" for date in DATES)
     assert gaps(log("Day;Clock\n" + rows, time=["day", "clock"])) == GAPS
@@ -74,7 +84,7 @@ def test_the_order_of_day_and_month_comes_from_the_whole_column(log):
     assert "may be 2024-02-01 or 2024-01-02" in log.refusal(column(*doubtful))
     assert gaps(log(column(*doubtful), format="day-first")) == [29 * 24]
     assert gaps(log(column(*doubtful), format="month-first")) == [24]
-    assert gaps(log(column(*doubtful * 2000, "01/13/2024"))) == [24, 240]
+    assert gaps(log(column(*doubtful * 2000, "01/13/2024"), coalesce=1)) == [24, 240]
     left_out = "time,kind\n01/02/2024,a\n01/03/2024,a\n13/03/2024,b\nunknown,b\n"
     assert gaps(log(left_out, where={"kind": "a"}, start="01/02/2024")) == [29 * 24]
     assert "row 4, column 'time': '01/13/2024'" in log.refusal(column("13/01/2024", "14/01/2024", "01/13/2024"))
@@ -102,6 +112,8 @@ def test_lines_without_a_year(log):
     lines = column("Dec 31 23:00:00", "Jan  1 00:00:01", "Dec 31 23:59:59", "Jan  1 01:00:00", "Mar  1 01:00:00")
     assert "give the first entry's as `year`" in log.refusal(lines)
     assert gaps(log(lines, year=2023, coalesce="2 s")) == [3599 / 3600, 3601 / 3600, 60 * 24]
+    newest_first = column(*(f"{day} 01:00:00" for day in ("Jan 2", "Dec 29", "Dec 25")))
+    assert "year is in doubt" in log.refusal(newest_first, year=2024)
     assert "year is in doubt" in log.refusal(column("Mar 1 01:00:00", "Feb 1 01:00:00"), year=2024)
 
 

@@ -49,7 +49,7 @@ def _layout(start: str, top: list[str], request: Request) -> tuple[str, list[Row
     declared = _DECLARED.match(start)
     tables = {mark: [_split(line, mark) for line in top] for mark in (declared[1] if declared else _SEPARATORS)}
     headers = {mark: header for mark, rows in tables.items() if (header := find_header(rows, request))}
-    if " " in headers and not _is_aligned(tables[" "][headers[" "].index :]):
+    if " " in headers and not _is_aligned(tables[" "], headers[" "]):
         del headers[" "]
     if not headers:
         raise request.missing(row for mark, rows in tables.items() if mark != " " for row in rows[:30])
@@ -60,9 +60,12 @@ def _layout(start: str, top: list[str], request: Request) -> tuple[str, list[Row
     return separator, rows, header
 
 
-def _is_aligned(rows: list[Row]) -> bool:
+def _is_aligned(rows: list[Row], header: Header) -> bool:
     """Spaces separate columns only if they cut every row alike, and no other separator is in the header."""
-    return len({len(row) for row in rows if not is_blank(row)}) == 1 and not re.search("[,;|\t]", "".join(rows[0]))
+    titles, *body = (row for row in rows[header.index :] if not is_blank(row))
+    # `Time stamp` over `2024-01-05 10:00` is one column.
+    cuts_dates = header.rank[0] < 2 and any(":" in cell for row in body for cell in row)
+    return all(len(row) == len(titles) for row in body) and not cuts_dates and not re.search("[,;|\t]", "".join(titles))
 
 
 class _Reader:

@@ -48,6 +48,14 @@ def _heads_numbers(row: Row, below: Sequence[Row]) -> bool:
     return len(titles) > 1 and len(values) > 1 and not _VALUE.fullmatch(titles[0]) and bool(_VALUE.fullmatch(values[0]))
 
 
+def _is_part_of_table(row: Row, request: Request) -> bool:
+    """Unlike a title, or a label with one value."""
+    values = [bool(_VALUE.fullmatch(cell)) for cell in row if cell.strip()]
+    if not any(values):
+        return len(values) > 1 and bool(request.found_in(row)) and request.fits(row)
+    return values[0] or sum(values) >= max(2, len(values) / 2)
+
+
 class Grid:
     """Collects the wanted columns of the rows under a header."""
 
@@ -58,8 +66,8 @@ class Grid:
         self._frames = [text_frame([], {name: [] for name in self.positions})]
         self._skipped: dict[str, list[int]] = {}
         for number, row in enumerate(above, 1):
-            if len(row) == len(header) and all(_VALUE.fullmatch(row[at]) for at in self.positions.values()):
-                self.note("rows of values above the header were left out", number)
+            if _is_part_of_table(row, request):
+                self.note("rows above the header look like a table's, but were left out", number)
 
     def note(self, what: str, number: int) -> None:
         first_and_count = self._skipped.setdefault(what, [number, 0])

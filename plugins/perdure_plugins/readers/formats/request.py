@@ -1,6 +1,7 @@
 """What a step asks of a file, how that is matched to a header, and what comes back."""
 
 import difflib
+import functools
 import re
 import unicodedata
 from collections.abc import Callable, Iterable, Sequence
@@ -9,7 +10,9 @@ from dataclasses import dataclass, field
 import polars as pl
 
 import perdure
+from perdure_plugins.readers import limits
 from perdure_plugins.readers.options import Condition, TableOptions, listed
+from perdure_plugins.readers.units import is_same_unit
 
 ROW = "\0row"
 """The column of row numbers. No file's column has this name."""
@@ -23,18 +26,14 @@ def fold(name: str) -> str:
 
 def split_unit(title: str) -> tuple[str, str | None]:
     """The name and the unit of time in a title such as `Time (min)`."""
-    if found := _BRACKETED.fullmatch(title.strip()):
-        try:
-            perdure.convert_time(1, found[2], found[2])
-        except perdure.StepError:
-            return title, None
-        return found[1], found[2]
-    return title, None
+    found = _BRACKETED.fullmatch(title.strip()) if len(title) < 200 else None
+    return (found[1], found[2]) if found and is_same_unit(found[2], found[2]) else (title, None)
 
 
-def spellings(title: str) -> set[str]:
+@functools.lru_cache(maxsize=4096)
+def spellings(title: str) -> frozenset[str]:
     """The folded names that a title answers to. numpy and gnuplot put `#` before a header."""
-    return {fold(title), fold(split_unit(title)[0].strip().lstrip("#"))}
+    return frozenset({fold(title), fold(split_unit(title)[0].strip().lstrip("#"))})
 
 
 def quoted(names: Iterable[object], most: int = 12) -> str:
@@ -121,7 +120,11 @@ class Request:
 
     def missing(self, headers: Iterable[Sequence[str]]) -> perdure.StepError:
         """The refusal when none of these rows has the columns. It describes the row most like a header."""
-        header = max(headers, key=lambda row: (len(self.found_in(row)), sum(map(bool, row))), default=())
+        header = max(
+            (row[: limits.COLUMNS] for row in headers),
+            key=lambda row: (len(self.found_in(row)), sum(map(bool, row))),
+            default=(),
+        )
         titles = {fold(title): title.strip() for title in header if title.strip()}
         found = self.found_in(header)
         layout = max(self.layouts, key=lambda layout: len(found.intersection(layout)))

@@ -23,10 +23,8 @@ _MARKS = {
     codecs.BOM_UTF16_BE: "utf-16",
     codecs.BOM_UTF8: "utf-8",
 }
-_CODE_PAGES = (
-    *(f"cp{number}" for number in (1252, 1250, 1251, 1253, 1254, 1255, 1256, 1257, 874, 932, 949, 950)),
-    *("gb18030", "euc_jp", "koi8_r", "iso8859_2", "cp850", "cp866", "mac_roman"),
-)
+_WINDOWS_PAGES = [f"cp{page}" for page in (1252, 1250, 1251, 1253, 1254, 1255, 1256, 1257, 874, 932, 936, 949, 950)]
+_CODE_PAGES = [*_WINDOWS_PAGES, "gb18030", "euc_jp", "koi8_r", "iso8859_2", "cp850", "cp866", "mac_roman"]
 _COLOUR_CODE = re.compile(r"\x1b\[[0-9;]*[mK]")
 _UNDECODED = re.compile("[\udc80-\udcff]")
 _AS_CP1252 = {0xDC00 + byte: bytes([byte]).decode("cp1252", "ignore") or chr(byte) for byte in range(128, 256)}
@@ -132,5 +130,5 @@ def _likeliest_encoding(piece: bytes) -> str:
     import charset_normalizer
 
     lines = b"\n".join(line for line in piece.split(b"\n") if not line.isascii())[:20_000]
-    best = charset_normalizer.from_bytes(lines, cp_isolation=list(_CODE_PAGES)).best()
+    best = charset_normalizer.from_bytes(lines, cp_isolation=_WINDOWS_PAGES).best()
     return "cp1252" if best is None or "cp1252" in best.could_be_from_charset else best.encoding

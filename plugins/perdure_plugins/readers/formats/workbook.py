@@ -3,7 +3,6 @@
 import datetime
 import io
 import itertools
-import re
 import zipfile
 import zlib
 from collections.abc import Iterator
@@ -12,20 +11,15 @@ import python_calamine
 
 import perdure
 from perdure_plugins.readers import limits
-from perdure_plugins.readers.formats.content import pieces, too_large
 from perdure_plugins.readers.formats.grid import Grid, Row, find_header
 from perdure_plugins.readers.formats.request import Cells, Request
-
-# A cell with content; one that only carries a style closes itself.
-_CELL = re.compile(rb"""<(?:\w+:)?c\s[^<>]*?\br\s*=\s*["']([A-Za-z]{1,9})(\d{1,12})["'][^<>]*(?<!/)>""")
-_ROW = re.compile(rb"""<(?:\w+:)?row\s[^<>]*?\br\s*=\s*["'](\d{1,12})["'][^<>]*(?<!/)>\s*<(?:\w+:)?c(?:>|\s+[^r])""")
+from perdure_plugins.readers.formats.workbook_xml import check_size, with_errors_as_text
 
 
 def read_workbook(content: io.BytesIO, request: Request) -> Cells:
     try:
-        _check_size(content, request.name)
-        content.seek(0)
-        with python_calamine.CalamineWorkbook.from_filelike(content) as book:
+        check_size(content, request.name)
+        with python_calamine.CalamineWorkbook.from_filelike(with_errors_as_text(content)) as book:
             return _read_sheet(book, request)
     except (python_calamine.CalamineError, zipfile.BadZipFile, zlib.error, EOFError, RuntimeError) as error:
         raise perdure.StepError(f"{request.name} is not a readable workbook ({error}); save it again") from None
@@ -63,34 +57,7 @@ def _text(cell: object, decimal: str) -> str:
         return repr(cell).removesuffix(".0").replace(".", decimal)
     if isinstance(cell, datetime.datetime):
         return cell.isoformat(" ")
+    if isinstance(cell, datetime.timedelta) and cell.days >= 0:
+        hours, rest = divmod(cell, datetime.timedelta(hours=1))
+        return f"{hours}{str(rest)[1:]}"
     return str(cell)
-
-
-def _check_size(content: io.BytesIO, name: str) -> None:
-    """The library holds a sheet as one rectangle, so a lone cell in the far corner would take all the memory."""
-    most = min(limits.WORKBOOK_BYTES, limits.expanded_bytes(content.getbuffer().nbytes))
-    with zipfile.ZipFile(content) as archive:
-        if not any(member.endswith("workbook.xml") for member in archive.namelist()):
-            raise perdure.StepError(f"{name} is an archive but not an .xlsx workbook; unpack it, or save it as .xlsx")
-        if sum(member.file_size for member in archive.infolist()) > most:
-            raise too_large(name, most)
-        for member in archive.infolist():
-            with archive.open(member) as stream:
-                rows, columns = _extent(pieces(stream, name, most))
-            if rows * columns > limits.SHEET_CELLS:
-                raise perdure.StepError(
-                    f"{name} has a sheet that reaches row {rows:,} and column {columns:,}, over the limit of "
-                    f"{limits.SHEET_CELLS:,} cells; delete stray cells far from the table, or save it as CSV"
-                )
-
-
-def _extent(xml: Iterator[bytes]) -> tuple[int, int]:
-    rows, letters, overlap = 0, {b"A"}, b""
-    for piece in xml:
-        text = overlap + piece
-        found = _CELL.findall(text)
-        letters.update(letter.upper() for letter, _ in found)
-        rows = max([rows, *(int(row) for _, row in found), *map(int, _ROW.findall(text))])
-        overlap = piece[-1000:]
-    last = max(letters, key=lambda letter: (len(letter), letter))
-    return rows, sum((letter - ord("A") + 1) * 26**place for place, letter in enumerate(reversed(last)))
