@@ -95,12 +95,13 @@ def _warn_of_rounding(data: perdure.LifeData, distance: float, reached: float, c
     failed = data.lower == data.upper
     times, group = np.unique(data.lower[failed], return_inverse=True)
     counts = np.bincount(group, data.count[failed])
-    if times[0] == 0 or (counts.max() > 2 and reached * counts.max() / counts.sum() > 0.75 * distance):
-        worst = 0 if times[0] == 0 else counts.argmax()
-        context.warn(
-            f"the times look rounded (failures at {times[worst]:g}: {counts[worst]:,.0f}), which alone can make the "
-            "tests reject a family that fits"
-        )
+    if (data.upper == data.entry).any():
+        sign = "some units fail in no time at all"
+    elif counts.max() > 2 and reached * counts.max() / counts.sum() > 0.75 * distance:
+        sign = f"{counts.max():,.0f} failures are at {times[counts.argmax()]:g}"
+    else:
+        return
+    context.warn(f"the times look rounded ({sign}), which alone can make the tests reject a family that fits")
 
 
 def _trend(fitted: "Fit", inputs: GoodnessInputs, context: perdure.Context) -> dict[str, Any]:

@@ -46,8 +46,10 @@ class GoodnessOfFit(perdure.Result):
     """Fractions failed, against those `expected` by the fit, thinned for plotting."""
 
     def describe(self, time_unit: str) -> Sequence[perdure.View]:
-        views: list[perdure.View] = []
         family = self.distribution.family
+        verdict = "not tested" if self.rejected is None else "rejected" if self.rejected else "not rejected"
+        trend = "no trend found" if self.hazard == "constant" else self.hazard or "not tested"
+        views: list[perdure.View] = [f"The {family} family: {verdict}. The hazard: {trend}."]
         tests = {
             f"Kolmogorov-Smirnov, {family}": self.kolmogorov_smirnov,
             f"Anderson-Darling, {family}": self.anderson_darling,

@@ -129,12 +129,12 @@ class LifetimeFit(perdure.Result):
         plots = self.plots
         best = self.distribution.unreliability(plots.grid)
         series = [
-            Series(plots.times, plots.unreliability, "data", style="points"),
             Series(plots.grid, best, self.family, lower=plots.lower, upper=plots.upper),
             *(
                 Series(plots.grid, each.distribution.unreliability(plots.grid), each.distribution.family)
                 for each in self.ranking[1:]
             ),
+            Series(plots.times, plots.unreliability, "data", style="points"),
         ]
         return Plot("Probability plot", Axis(time, "log"), Axis("fraction failed", "weibull"), series)
 
@@ -142,10 +142,11 @@ class LifetimeFit(perdure.Result):
         edges = self.plots.edges
         # A falling density is infinite at 0, and would flatten the bars.
         times = np.linspace(max(edges[0], edges[1] / 8), edges[-1], 200)
-        series = [Series(edges, self.plots.density, "data", style="histogram")]
+        series = []
         for fitted in (each.distribution for each in self.ranking):
             start = np.ceil(times) - 1 if fitted.family == "discrete-weibull" else times
             series.append(Series(times, _hazard(fitted, times) * fitted.reliability(start), fitted.family))
+        series.append(Series(edges, self.plots.density, "data", style="histogram"))
         return Plot("Histogram and fitted density", Axis(f"time ({unit})"), Axis(f"density (/{unit})"), series)
 
     def _hazard_plot(self, unit: str) -> Plot:

@@ -23,8 +23,8 @@ def check_maximum(data: perdure.LifeData, family: str, *, can_narrow: bool) -> N
     if can_narrow and last_survival <= first_failure:
         raise no_maximum(
             family,
-            f"every unit could have failed at {first_failure:g} or could outlast its record to fail then, so the data "
-            "put no lower limit on the spread. Add failures at other times, or fit the exponential family",
+            f"no unit was seen working after {first_failure:g}, by when the first had failed, so the fit only improves "
+            "as the spread shrinks to zero. Add failures at other times, or fit the exponential family",
         )
 
 

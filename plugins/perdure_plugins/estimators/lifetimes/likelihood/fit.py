@@ -182,6 +182,8 @@ def _distribution(model: Model, theta: Array, covariance: Array, family: str) ->
         )
     jacobian = np.array(slopes)
     moved = jacobian @ covariance @ jacobian.T
+    if not 1e-300 < moved.diagonal().min() <= moved.diagonal().max() < np.inf:
+        raise perdure.StepError("the variance of the estimates is beyond what a number can hold; change the time unit")
     transforms = {name: every[name].transform for name in model.fitted}
     uncertainty = perdure.Uncertainty(parameters=transforms, covariance=(moved + moved.T) / 2)
     return model.distribution(fields | {"uncertainty": uncertainty})

@@ -149,7 +149,7 @@ class Model(abc.ABC):
 
 def log_exposure(sample: Sample, sharpness: float) -> float:
     """ln(Σ exp(sharpness·y)/failures): the log of the mean life of an exponential fit, roughly."""
-    rows = [(y * sharpness, weight) for _, y, weight, _ in sample.terms if weight[0] > 0]
+    rows = [(y * sharpness, weight) for y, weight in sample.survivals()]
     top = max(y.max() for y, _ in rows)
     failures = sum(term.weight.sum() for term in sample.terms if term.kind != "surviving")
     return float(top + np.log(sum((weight * np.exp(y - top)).sum() for y, weight in rows) / failures))

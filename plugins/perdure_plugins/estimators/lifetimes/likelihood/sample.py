@@ -53,6 +53,14 @@ class Sample:
     def rows(self) -> int:
         return sum(term.y.shape[-1] for term in self.terms)
 
+    def survivals(self) -> list[tuple[Array, Array]]:
+        """The last y at which units are known to have worked, with their weights."""
+        return [
+            (y if after is None else after, weight)
+            for kind, y, weight, after in self.terms
+            if weight[0] > 0 and (kind != "failed" or after is not None)
+        ]
+
     def pick(self, which: IntArray) -> Iterator[Term]:
         """The terms of some samples of a batch."""
         for kind, y, weight, after in self.terms:
@@ -132,11 +140,9 @@ def _condensed(times: Array, counts: Any, rows: IntArray, ruler: Ruler, width: f
 
 def standardise(sample: Sample, ruler: Ruler, *, stretch: bool) -> tuple[Sample, Ruler]:
     """Centre a sample on its failures and, with `stretch`, give it a spread of about 1."""
-    failures = [
-        (y if after is None else (y + after) / 2, weight)
-        for kind, y, weight, after in sample.terms
-        if kind != "surviving"
-    ]
+    # An interval may reach far past all that was seen, as when a huge number stands for "unknown".
+    latest = max(y.max() for y, _ in sample.survivals())
+    failures = [(_middle(term, latest), term.weight) for term in sample.terms if term.kind != "surviving"]
     total = sum(weight.sum() for _, weight in failures)
     centre = float(sum((y * weight).sum() for y, weight in failures) / total)
     squares = sum(((y - centre) ** 2 * weight).sum() for y, weight in failures)
@@ -150,6 +156,11 @@ def standardise(sample: Sample, ruler: Ruler, *, stretch: bool) -> tuple[Sample,
         for kind, y, weight, after in sample.terms
     ]
     return Sample(terms, sample.truncated, sample.bin_width / spread), replace(ruler, centre=centre, spread=spread)
+
+
+def _middle(term: Term, latest: float) -> Array:
+    end = np.minimum(term.y, latest)
+    return end if term.after is None else (term.after + end) / 2
 
 
 def log_jacobian(sample: Sample, ruler: Ruler) -> float:
