@@ -42,7 +42,8 @@ def _from_pattern(texts: pl.Series, pattern: str) -> DateFields:
     if not re.search("%[:#]*z", pattern):
         return DateFields.of(parsed.dt.to_string("iso"))
     # That is in UTC. The date and the time, read apart, keep the local clock.
-    local = texts.str.to_date(pattern, strict=False).dt.combine(pl.lit(texts.str.to_time(pattern, strict=False)))
+    date, time = pl.lit(texts).str.to_date(pattern, strict=False), pl.lit(texts).str.to_time(pattern, strict=False)
+    local = pl.select(date.dt.combine(time)).to_series()
     fields = DateFields.of(local.dt.to_string("iso"))
     fields.offset[:] = (local - parsed.dt.replace_time_zone(None)).dt.total_minutes().fill_null(0).to_numpy()
     fields.kind[parsed.is_null().to_numpy()] = UNREAD
