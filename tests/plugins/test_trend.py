@@ -97,6 +97,8 @@ def test_lifetimes_are_tested_only_if_said_to_be_in_order():
     with pytest.raises(perdure.StepError, match="in_order"):
         run(data)
     assert run(data, in_order=True)[0].gaps == 5
+    with pytest.raises(perdure.StepError, match="sorted by length"):
+        run(perdure.LifeData.of(np.arange(12)), in_order=True)
     with pytest.raises(perdure.StepError, match="only the last"):
         run(perdure.LifeData.of([5, 3, 9, 1, 4], [2, 3]), in_order=True)
 

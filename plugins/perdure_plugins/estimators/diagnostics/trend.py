@@ -41,18 +41,23 @@ class TrendTests(perdure.Result):
     laplace: float
     """Laplace's statistic, positive if faults become more frequent. It presumes exponential gaps."""
     laplace_p: float
+    """Its two-sided p-value."""
     lewis_robinson: float
     """The same corrected for the spread of the gaps; this one decides `trend`."""
     lewis_robinson_p: float
+    """Its two-sided p-value."""
     serial_correlation: float
     """Of the rank of each gap with that of the next."""
     serial_correlation_p: float
+    """Its two-sided p-value."""
     kruskal_wallis: float | None
     """Compares the groups that have 10 gaps or more; null unless there are two."""
     kruskal_wallis_p: float | None
+    """Its p-value."""
     elapsed: perdure.Array
     """With `faults`, the running count in the group with the most gaps."""
     faults: perdure.IntArray
+    """The count at each of `elapsed`."""
 
     def describe(self, time_unit: str) -> Sequence[perdure.View]:
         tests = [
@@ -78,6 +83,11 @@ class TrendTests(perdure.Result):
 
 def _sizes(groups: perdure.IntArray) -> perdure.IntArray:
     return np.diff(np.flatnonzero(np.append(True, groups[1:] != groups[:-1])), append=groups.size)
+
+
+def _is_sorted(gaps: perdure.Array) -> bool:
+    changes = np.diff(gaps)
+    return bool((changes >= 0).all() or (changes <= 0).all())
 
 
 def _groups(inputs: TrendInputs) -> perdure.IntArray:
@@ -110,6 +120,8 @@ def trend(inputs: TrendInputs, context: perdure.Context) -> TrendTests:
         raise perdure.StepError(f"a trend needs {_FEWEST_PAIRS} gaps that follow another in a group; there are {pairs}")
     if pairs < _ENOUGH_PAIRS:
         context.warn(f"with only {gaps.size} gaps the p-values are rough, and a real trend is easily missed")
+    if data.sequence is None and gaps.size >= 10 and gaps[0] != gaps[-1] and _is_sorted(gaps):
+        raise perdure.StepError("the gaps are sorted by length, so their order in time is lost; use the original log")
 
     laplace = renewal_tests.laplace(data.lower, _sizes(groups))
     drift = renewal_tests.lewis_robinson(gaps, sizes)
