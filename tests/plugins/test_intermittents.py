@@ -259,7 +259,7 @@ def test_inputs_that_do_not_suit_the_mode_are_refused_before_the_run(workspace, 
         ({"external_off": 1e-9}, "too often to simulate"),
         ({"recovery": weibull(0.05, mean=1)}, "tail is so heavy"),
         ({"window": 1e-14}, "too short"),
-        ({"recovery": {"family": "normal", "mean": 1, "sd": 1}}, "no negative times"),
+        ({"recovery": {"family": "normal", "mean": 1, "sd": 1}}, "16 % of its times are negative"),
     ],
 )
 def test_what_cannot_be_simulated_is_refused(inputs, message):

@@ -111,7 +111,11 @@ class IntermittentInputs(perdure.Inputs):
     def wait(self, name: str) -> float | perdure.Distribution:
         """An input that the mode needs; as a rate if it has no memory, however it was written."""
         value: float | perdure.Distribution = getattr(self, name)
-        return (constant_rate(value) or value) if isinstance(value, perdure.Distribution) else value
+        if not isinstance(value, perdure.Distribution):
+            return value
+        if (negative := float(value.unreliability(-1e-300))) > 1e-6:
+            raise perdure.StepError(f"{name}: {100 * negative:.2g} % of its times are negative; use another family")
+        return constant_rate(value) or value
 
     def distribution(self, name: str) -> perdure.Distribution:
         value = self.wait(name)
@@ -126,6 +130,6 @@ class IntermittentInputs(perdure.Inputs):
         """One over the mean wait."""
         if not isinstance(value := self.wait(name), perdure.Distribution):
             return value
-        if not 0 < (mean := value.expectation()) < float("inf") or value.unreliability(-1e-300) > 1e-6:
-            raise perdure.StepError(f"{name}: the distribution must have a finite mean above 0, and no negative times")
+        if not 0 < (mean := value.expectation()) < float("inf"):
+            raise perdure.StepError(f"{name}: the distribution must have a finite mean above 0")
         return 1 / mean
