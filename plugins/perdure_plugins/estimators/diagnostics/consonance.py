@@ -36,16 +36,19 @@ class ConsonanceRegion(perdure.Result):
     rate: Interval | None = None
     """The least and greatest rate, 1/scale, in the set."""
     scale: Interval | None = None
+    """The least and greatest scale in the set."""
     exponential_rate: Interval | None = None
     """The exponential's own set: the rates that pass at shape 1."""
     fitted_rate: float
     """The exponential's maximum-likelihood rate."""
     confidence: float
+    """Of the set."""
     critical_value: float
     """The largest Kolmogorov-Smirnov distance that passes."""
     outline_shape: perdure.Array | None = None
     """With `outline_rate`, a closed path round the set; null if it is empty or unbounded."""
     outline_rate: perdure.Array | None = None
+    """The rate at each of `outline_shape`."""
 
     def describe(self, time_unit: str) -> Sequence[perdure.View]:
         ranges: dict[str, list[object]] = {

@@ -32,6 +32,7 @@ class KaplanMeierInputs(perdure.Inputs):
 
 class SurvivalCurve(perdure.Result):
     times: perdure.Array
+    """Where the curve was read."""
     reliability: perdure.Array
     """The estimated chance of surviving past each time; NaN where the data do not determine it."""
     unreliability: perdure.Array
@@ -39,6 +40,7 @@ class SurvivalCurve(perdure.Result):
     lower: perdure.Array
     """With `upper`, pointwise bounds on the reliability."""
     upper: perdure.Array
+    """The upper bound."""
     at_risk: perdure.IntArray
     """The units known to be working, and watched, just before each time."""
 
@@ -49,6 +51,7 @@ class KaplanMeierEstimate(SurvivalCurve):
     method: str
     """`kaplan-meier`, or `turnbull` for left- or interval-censored data."""
     confidence: float
+    """Of the bounds."""
     median: float | None
     """The first time at which the reliability is known to be 0.5 or less; null if it stays above."""
     outline: SurvivalCurve

@@ -45,8 +45,11 @@ class InjectionPlan(perdure.Result):
     """A sheet for an injection campaign, with a row for each drawn location at each duration."""
 
     location: tuple[str, ...]
+    """Where to inject."""
     duration: perdure.Array
+    """For how long."""
     injections: perdure.IntArray
+    """How many times."""
     total: int
     """All the injections."""
     draws: dict[str, int]
@@ -67,8 +70,8 @@ class InjectionPlan(perdure.Result):
             "injections": self.injections,
         }
         return [
-            f"Inject {self.total:,} faults at {len(self.draws):,} locations, with {durations.size} durations from "
-            f"{durations[0]:g} to {durations[-1]:g} {time_unit}.",
+            f"Inject {self.total:,} faults, with {durations.size} durations from {durations[0]:g} to "
+            f"{durations[-1]:g} {time_unit}, at {len(self.draws):,} of the locations.",
             perdure.Table("Locations", drawn),
             perdure.Table("Plan", sheet),
         ]

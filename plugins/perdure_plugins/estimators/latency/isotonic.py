@@ -29,21 +29,27 @@ class LatencyCurve(perdure.Result):
     """The chance that a fault has produced an error by each duration. Groups follow one another."""
 
     durations: perdure.Array
+    """Ascending within each group."""
     group: tuple[str, ...] | None = None
     """The group of each duration, if there are groups."""
     injections: perdure.IntArray
+    """At each duration."""
     detections: perdure.IntArray
+    """How many of them produced an error."""
     raw: perdure.Array
     """The fraction detected, which can fall from one duration to the next."""
     raw_lower: perdure.Array
     """With `raw_upper`, its exact binomial bounds."""
     raw_upper: perdure.Array
+    """The upper binomial bound."""
     estimate: perdure.Array
     """The isotonic estimate, which cannot fall."""
     lower: perdure.Array
     """With `upper`, its Schoenfeld bounds: pointwise, not a band."""
     upper: perdure.Array
+    """The upper Schoenfeld bound."""
     confidence: float
+    """Of all the bounds."""
 
     def of_group(self, name: str | None) -> "LatencyCurve":
         """One group's curve. `name` can be left out if there is only one."""
@@ -66,35 +72,36 @@ class LatencyCurve(perdure.Result):
 
     def describe(self, time_unit: str) -> Sequence[perdure.View]:
         curves = {name: self.of_group(name if self.group else None) for name in _rows_by_group(self.group)}
+        summary: dict[str, Any] = {} if self.group is None else {"group": list(curves)}
+        summary |= {
+            f"median latency ({time_unit})": [curve._median() for curve in curves.values()],
+            f"longest duration ({time_unit})": [curve.durations[-1] for curve in curves.values()],
+            "still latent then": [1 - curve.estimate[-1] for curve in curves.values()],
+            f"{100 * self.confidence:g} % bounds": [(1 - c.upper[-1], 1 - c.lower[-1]) for c in curves.values()],
+        }
+        plots = [
+            perdure.Plot(title, *latency_axes(time_unit), [c.series(raw=raw, label=n) for n, c in curves.items()])
+            for title, raw in (("Isotonic estimate of fault latency", False), ("Raw fractions detected", True))
+        ]
+        tables = [curve._table(name, time_unit) for name, curve in curves.items()]
+        return [perdure.Table("Summary", summary), *tables, *plots]
+
+    def _table(self, name: str, time_unit: str) -> perdure.Table:
         level = f"{100 * self.confidence:g} %"
-        columns: dict[str, Any] = {} if self.group is None else {"group": self.group}
-        columns |= {
+        columns: dict[str, Any] = {
             f"duration ({time_unit})": self.durations,
             "estimate": self.estimate,
             f"{level} bounds": list(zip(self.lower, self.upper, strict=True)),
             "raw": self.raw,
             f"raw {level} bounds": list(zip(self.raw_lower, self.raw_upper, strict=True)),
         }
-        plots = [
-            perdure.Plot(title, *latency_axes(time_unit), [c.series(raw=raw, label=n) for n, c in curves.items()])
-            for title, raw in (("Isotonic estimate of fault latency", False), ("Raw fractions detected", True))
-        ]
-        sentences = [curve._summary(name, time_unit) for name, curve in curves.items()]
-        return [*sentences, perdure.Table("Fault latency", columns), *plots]
+        return perdure.Table(f"Fault latency: {name}" if name else "Fault latency", columns)
 
-    def _summary(self, name: str, time_unit: str) -> str:
+    def _median(self) -> str:
         half = int(np.searchsorted(self.estimate, 0.5))
         if half == self.durations.size:
-            median = f"over {self.durations[-1]:g}"
-        elif half == 0:
-            median = f"at most {self.durations[0]:g}"
-        else:
-            median = f"between {self.durations[half - 1]:g} and {self.durations[half]:g}"
-        return (
-            f"{f'For {name}, the' if name else 'The'} median latency is {median} {time_unit}, and an estimated "
-            f"{100 * (1 - self.estimate[-1]):.3g} % of faults (up to {100 * (1 - self.lower[-1]):.3g} %) "
-            f"are still latent at {self.durations[-1]:g} {time_unit}."
-        )
+            return f"over {self.durations[-1]:g}"
+        return f"{self.durations[half - 1]:g} to {self.durations[half]:g}" if half else f"at most {self.durations[0]:g}"
 
 
 def latency_axes(time_unit: str) -> tuple[perdure.Axis, perdure.Axis]:

@@ -28,6 +28,7 @@ class LatencyFitInputs(perdure.Inputs):
     group: str | None = Field(default=None, coerce_numbers_to_str=True)
     """Which group's curve to fit, if there are several. Sweep it to fit each."""
     family: Family = "weibull"
+    """The family of distributions to fit."""
     method: Method = "least-squares"
     """Ellis and Butler's fit to the isotonic estimate, or the binomial `likelihood`, which gives an uncertainty."""
 
@@ -42,21 +43,31 @@ class LatencyFit(perdure.Result):
     distribution: perdure.Distribution
     """For a model's `latency`."""
     method: Method
+    """How it was fitted."""
     shape: float | None = None
+    """Of a Weibull or a gamma."""
     scale: float | None = None
+    """Of a Weibull, a gamma or an exponential."""
     rate: float | None = None
     """1/scale."""
     mu: float | None = None
+    """The mean of ln t, for a lognormal."""
     sigma: float | None = None
+    """The standard deviation of ln t, for a lognormal."""
     sd: float | None = None
+    """Of a normal."""
     mean: float
+    """The mean latency."""
     median: float
+    """The median latency."""
     variance: float
+    """Of the latency."""
     loss: float
     """The sum of squared differences from the isotonic estimate, under either method."""
     loglik: float | None = None
     """The binomial log-likelihood at its maximum, coefficients included."""
     aic: float | None = None
+    """Akaike's criterion, for comparing likelihood fits: lower is better."""
     intervals: dict[str, tuple[float, float]] | None = None
     """Wald intervals for the parameters of a likelihood fit, at the curve's confidence."""
     curve: LatencyCurve
@@ -72,7 +83,8 @@ class LatencyFit(perdure.Result):
         }
         if self.intervals:
             parameters[f"{100 * self.curve.confidence:g} % interval"] = [self.intervals[name] for name in names]
-        summary = {
+        summary: dict[str, Any] = {
+            "fit": [f"{family}, {self.method.replace('-', ' ')}"],
             "squared error": [self.loss],
             f"median ({time_unit})": [self.median],
             f"mean ({time_unit})": [self.mean],
@@ -81,10 +93,8 @@ class LatencyFit(perdure.Result):
         measured = self.curve.series(raw=False, label="isotonic estimate")
         span = np.asarray(measured.x)
         times = np.geomspace(span[0], span[-1], 200)
-        fitted = perdure.Series(times, self.distribution.unreliability(times), f"{family} fit")
+        fitted = perdure.Series(times, self.distribution.unreliability(times), "fit")
         return [
-            f"The {family} fit by {self.method.replace('-', ' ')} has a median latency of {self.median:.3g} "
-            f"{time_unit} and a mean of {self.mean:.3g} {time_unit}.",
             perdure.Table("Fit", summary),
             perdure.Table("Parameters", parameters),
             perdure.Plot("Fitted latency", *latency_axes(time_unit), [measured, fitted]),

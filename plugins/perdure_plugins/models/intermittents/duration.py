@@ -21,8 +21,11 @@ class DurationCorrelation(perdure.Result):
     unreliability: float
     """The fraction of time for which the pair's output is wrong: P2 + (1 - coverage)·P1."""
     correlation: float
+    """Between the two faults' being active."""
     p_active: float
+    """The fraction of time for which one module's fault is active."""
     coverage: float
+    """As given."""
     odds_alone: float
     """λ/μ: the odds that a fault is active while the other is dormant."""
     odds_together: float
@@ -60,21 +63,35 @@ class DurationCorrelation(perdure.Result):
             perdure.Table("TMR", tmr),
             "The TMR figure assumes a perfect voter and a common cause: for a fraction of the time equal to the "
             "correlation all three modules are in the same state, and otherwise they are independent.",
-            self._plot(),
+            *self._plots(),
         ]
 
-    def _plot(self) -> perdure.Plot:
-        """The paper's Figure 3."""
+    def _plots(self) -> list[perdure.Plot]:
+        """The paper's Figure 3, and the same for a TMR."""
         p, correlations = self.p_active, np.geomspace(min(1e-3, max(self.p_active / 10, 1e-12)), 1, 121)
         _, one, both = state_probabilities(p, correlations)
-        series = [
-            perdure.Series(correlations, both + (1 - self.coverage) * one, "pair"),
-            perdure.Series(correlations, correlations * p + (1 - correlations) * independent_tmr(p), "TMR"),
-            perdure.Series(correlations[[0, -1]], [p, p], "one module"),
-            perdure.Series([self.correlation], [self.unreliability], "this pair", style="points"),
+        designs = (
+            ("pair", both + (1 - self.coverage) * one, self.unreliability),
+            ("TMR", common_cause_tmr(p, correlations), self.tmr_unreliability or math.nan),
+        )
+        return [
+            perdure.Plot(
+                f"Unreliability of the {name} against correlation",
+                perdure.Axis("duration correlation", "log"),
+                perdure.Axis("unreliability", "log"),
+                [
+                    perdure.Series(correlations, curve, name),
+                    perdure.Series(correlations[[0, -1]], [p, p], "one module"),
+                    perdure.Series([self.correlation], [here], "this correlation", style="points"),
+                ],
+            )
+            for name, curve, here in designs
         ]
-        axes = perdure.Axis("duration correlation", "log"), perdure.Axis("unreliability", "log")
-        return perdure.Plot("Unreliability against correlation", *axes, series)
+
+
+def common_cause_tmr(p: Any, correlation: Any) -> Any:
+    """All three modules are in one state for a fraction `correlation` of the time, and otherwise independent."""
+    return correlation * p + (1 - correlation) * independent_tmr(p)
 
 
 def state_probabilities(p: Any, correlation: Any) -> tuple[Any, Any, Any]:
@@ -132,7 +149,6 @@ def solve(inputs: IntermittentInputs, context: perdure.Context) -> DurationCorre
             "the correlation is negative, since a fault is less often active when the other is. "
             "No common cause does that, so no TMR figure is given; check the rates"
         )
-    common_cause = correlation * p + (1 - correlation) * p**2 * (3 - 2 * p)
     return DurationCorrelation(
         unreliability=float(both + (1 - Fraction(inputs.coverage)) * one),
         correlation=float(correlation),
@@ -143,7 +159,7 @@ def solve(inputs: IntermittentInputs, context: perdure.Context) -> DurationCorre
         activation_alone=activation_alone,
         activation_together=activation_together,
         states=(float(neither), float(one), float(both)),
-        tmr_unreliability=float(common_cause) if correlation >= 0 else None,
+        tmr_unreliability=float(common_cause_tmr(p, correlation)) if correlation >= 0 else None,
         tmr_range=tmr_range(p, both) if correlation >= 0 else None,
-        tmr_independent=float(independent_tmr(float(p))),
+        tmr_independent=float(independent_tmr(p)),
     )

@@ -1,6 +1,6 @@
 """Two like modules, each of which is marked or not: its fault is active, say, or started within a window."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -41,6 +41,6 @@ class Pair(NamedTuple):
         return self.both + (1 - coverage) * 2 * self.only_first
 
 
-def independent_tmr(faulty: perdure.Array | float) -> perdure.Array:
-    """The chance that two or more of three independent modules are faulty."""
-    return np.asarray(faulty**2 * (3 - 2 * faulty))
+def independent_tmr(faulty: Any) -> Any:
+    """The chance that two or more of three independent modules are faulty, for numbers or arrays."""
+    return faulty**2 * (3 - 2 * faulty)

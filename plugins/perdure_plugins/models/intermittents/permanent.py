@@ -19,11 +19,11 @@ class PermanentCorrelation(perdure.Reliability):
     """A pair that fails when both modules have, or when the first failure is not covered."""
 
     correlation: perdure.Array
-    """The duration measure: between the two modules' having failed by each time."""
+    """The mode's own measure. Permanent: between the two modules' having failed, at each of `times`."""
     transition_correlation: perdure.Array | None = None
-    """With `window`: between their failing within the window centred on each time."""
+    """Permanent, with `window`: between their failing within the window centred on each time."""
     tmr: perdure.Reliability
-    """A TMR of three such modules."""
+    """With `times`: the mission reliability of a TMR of three such modules."""
     tmr_independent: perdure.Array
     """The TMR's unreliability if the dependence were ignored."""
 

@@ -33,6 +33,7 @@ class TransitionCorrelation(perdure.Result):
     approximation: float | None = None
     """The paper's equation 13, corrected; for constant rates only."""
     window: float
+    """As given."""
     duration_correlation: float
     """Between the two faults' being active."""
     p_active: float
@@ -48,10 +49,11 @@ class TransitionCorrelation(perdure.Result):
     standard_error: float | None = None
     """Of a simulated `correlation`."""
     intervals: dict[str, tuple[float, float]] | None = None
-    """For simulation error, by output."""
+    """Transition: for simulation error, by output."""
     confidence: float | None = None
+    """Of the intervals."""
     curve: WindowCurve | None = None
-    """The correlation at other windows; for constant rates only."""
+    """Transition: the correlation at other windows; for constant rates only."""
 
     def describe(self, time_unit: str) -> Sequence[perdure.View]:
         views: list[perdure.View] = [
