@@ -147,14 +147,14 @@ def swept(axes, make):
     return perdure.Swept("step", "model", tuple(perdure.Point(at, make(**at)) for at in points))
 
 
-@pytest.mark.parametrize(("sizes", "entries"), [((4, 4), 8), ((16, 1), 16), ((3, 8), 11), ((100, 100), 9)])
+@pytest.mark.parametrize(("sizes", "entries"), [((4, 4), 8), ((16, 1), 16), ((3, 8), 11), ((100, 100), 10)])
 def test_overlaid_curves_all_look_different(sizes, entries):
     axes = {"a": range(1, sizes[0] + 1), "b": range(1, sizes[1] + 1)}
     views = swept(axes, lambda a, b: curve([1e-3 * a, 1e-6 * b])).describe("h", rows=40)
     overlay = next(view for view in views if isinstance(view, perdure.Plot))
     looks, legend = choose_looks(overlay.series)
     assert len(set(looks)) == len(overlay.series)
-    assert sum(map(len, legend)) <= entries
+    assert sum(map(len, legend)) == entries
     assert ("of the sweep's 10,000 points" in overlay.note) == (sizes == (100, 100))
 
 
@@ -208,3 +208,9 @@ def test_each_points_sentence_stays_in_its_place():
 def test_swept_values_are_rounded_only_where_they_stay_distinct(values, labels):
     (table,) = merge_views([({"k": value}, [perdure.Table("t", {"a": [1]})]) for value in values])
     assert table.columns["k"] == labels
+
+
+def test_a_description_with_values_in_its_titles_stays_bounded():
+    views = merge_views([({"k": k}, [f"is {k}", perdure.Table(f"at {k}", {"a": [k]})]) for k in range(100)])
+    assert len(views) == 17
+    assert views[-1].startswith("184 more")

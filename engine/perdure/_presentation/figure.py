@@ -7,6 +7,7 @@ import threading
 import unicodedata
 import warnings
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
 
 import matplotlib
@@ -25,7 +26,7 @@ from perdure._values.views import Plot
 _WIDTH, _HEIGHT = 380.0, 185.0
 _FONT, _LINE, _LETTER = 8.5, 11.0, 5.3
 _INK, _GREY = "#222222", "#5f6368"
-_MOST_LEGEND_ENTRIES = 48
+_MOST_SERIES, _MOST_LEGEND_ENTRIES = 200, 48
 
 # matplotlib's settings and font cache belong to the process, so one plot is drawn at a time.
 _DRAWING = threading.Lock()
@@ -51,12 +52,17 @@ def draw(plot: Plot, kind: str) -> bytes:
     stream = io.BytesIO()
     with _DRAWING, matplotlib.rc_context(_SETTINGS | {"svg.hashsalt": salt}):
         # An SVG holds text, which the viewer sets in its own fonts.
-        warnings.filterwarnings("ignore", "Glyph .* missing from|Matplotlib currently does not support")
+        warnings.filterwarnings(
+            "ignore", "Glyph .* missing from|Matplotlib currently does not support", module=__name__
+        )
         _figure(plot).savefig(stream, format=kind, dpi=200, metadata=unstamped)
     return stream.getvalue()
 
 
 def _figure(plot: Plot) -> Figure:
+    if (count := len(plot.series)) > _MOST_SERIES:
+        note = f"{plot.note} Shows the first {_MOST_SERIES} of {count:,} curves.".strip()
+        plot = replace(plot, series=plot.series[:_MOST_SERIES], note=note)
     figure = Figure()
     axes = figure.add_axes((0, 0, 1, 1))
     axes.set_axis_off()  # its ticks are slow to make; `_frame` draws lighter ones

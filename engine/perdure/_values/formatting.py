@@ -13,8 +13,11 @@ _DIGITS = 6
 _COMPUTED = re.compile(r"(-?[\d.]*[1-9][\d.]{11,}(?:e[-+]?\d+)?)( .*)?")
 
 
-def format_value(value: Any) -> str:
-    """Text for a table cell. Numbers get six digits, and more when close to 1: 0.9999999993 is not 1."""
+def format_value(value: Any, *, exact: bool = False) -> str:
+    """Text for a table cell. Numbers get six digits, and more when close to 1: 0.9999999993 is not 1.
+
+    With `exact` they get every digit, as a value that the user wrote should.
+    """
     if isinstance(value, np.ndarray | np.generic):
         value = value.tolist()
     if value is None:
@@ -22,11 +25,11 @@ def format_value(value: Any) -> str:
     if isinstance(value, bool):
         return "true" if value else "false"
     if isinstance(value, float):
-        return _number(value)
+        return repr(value).removesuffix(".0") if exact else _number(value)
     if isinstance(value, list | tuple):
-        return f"[{', '.join(map(format_value, value))}]"
+        return f"[{', '.join(format_value(item, exact=exact) for item in value)}]"
     if isinstance(value, Mapping):
-        return "{" + ", ".join(f"{key}: {format_value(item)}" for key, item in value.items()) + "}"
+        return "{" + ", ".join(f"{key}: {format_value(item, exact=exact)}" for key, item in value.items()) + "}"
     return f"{len(value):,} bytes" if isinstance(value, bytes) else str(value)
 
 
@@ -36,11 +39,7 @@ def format_sweep(sweep: Mapping[str, Any]) -> str:
 
 def sweep_text(value: Any) -> str:
     """With enough digits to tell neighbouring points apart."""
-    if isinstance(value, list | tuple):
-        return f"[{', '.join(map(sweep_text, value))}]"
-    if isinstance(value, Mapping):
-        return "{" + ", ".join(f"{key}: {sweep_text(item)}" for key, item in value.items()) + "}"
-    return repr(float(value)).removesuffix(".0") if isinstance(value, float) else format_value(value)
+    return format_value(value, exact=True)
 
 
 def readable_sweeps(sweeps: Sequence[Mapping[str, Any]]) -> list[dict[str, Any]]:

@@ -11,7 +11,7 @@ from perdure._values.thinning import Sweep, coarser_grid, row_count, shortened
 from perdure._values.views import Plot, Series, Table, View
 
 _MOST_OVERLAID = 24
-_MOST_SENTENCES = 12
+_MOST_PARTICULAR = 16
 _MOST_PLACES = 4
 # A sweep of up to this many points keeps at least a row for each, whatever the limit on rows.
 _ALWAYS_STACKED = 100
@@ -37,22 +37,22 @@ def merge_views(
         for index, view in enumerate(views):
             alike.setdefault(_kind(view), []).append((sweep, view))
             position.setdefault(_kind(view), index)
-    merged: list[View] = []
-    particular = 0
-    for group in (alike[kind] for kind in sorted(alike, key=position.__getitem__)):
-        first = group[0][1]
-        size = total if total and len(group) == len(points) else len(group)
-        if isinstance(first, Table):
-            merged.append(_stack(group, rows, size))
-        elif isinstance(first, Plot):
-            merged.append(_overlay(group, size))
-        elif len(group) == len(points):
-            merged.append(first)
-        elif (particular := particular + 1) <= _MOST_SENTENCES:
-            merged.append(f"At {_places([sweep for sweep, _ in group])}: {first}")
-    if particular > _MOST_SENTENCES:
-        merged.append(f"{particular - _MOST_SENTENCES:,} more remarks on single points are left out.")
-    return merged
+    groups = [alike[kind] for kind in sorted(alike, key=position.__getitem__)]
+    # What few points have, such as a sentence that quotes its numbers, would grow with the sweep.
+    rare = sorted((g for g in groups if len(g) < len(points)), key=lambda g: (isinstance(g[0][1], str), -len(g)))
+    left_out = {id(group) for group in rare[_MOST_PARTICULAR:]}
+    merged = [_merged(group, len(points), total, rows) for group in groups if id(group) not in left_out]
+    return merged + [f"{len(left_out):,} more remarks, tables or plots on single points are left out."] * bool(left_out)
+
+
+def _merged(group: Sequence[tuple[Sweep, Any]], points: int, total: int | None, rows: int | None) -> View:
+    first = group[0][1]
+    size = total if total and len(group) == points else len(group)
+    if isinstance(first, Table):
+        return _stack(group, rows, size)
+    if isinstance(first, Plot):
+        return _overlay(group, size)
+    return str(first) if len(group) == points else f"At {_places([sweep for sweep, _ in group])}: {first}"
 
 
 def _kind(view: View) -> object:

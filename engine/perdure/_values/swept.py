@@ -7,6 +7,7 @@ from typing import Any, Generic, TypeVar
 from pydantic_core import core_schema
 
 from perdure._values.base import to_plain
+from perdure._values.formatting import format_sweep
 from perdure._values.overlay import merge_views
 from perdure._values.result import describe
 from perdure._values.thinning import coarser_grid
@@ -26,6 +27,11 @@ class Point(Generic[T_co]):
     value: T_co
     warnings: tuple[str, ...] = ()
     """From this point and all that it was computed from, each led by its step's name."""
+
+    @property
+    def label(self) -> str:
+        """Such as `shape = 0.8, repair = 10 min`; empty without a sweep."""
+        return format_sweep(self.sweep)
 
     @property
     def outputs(self) -> dict[str, Any]:

@@ -2,7 +2,7 @@
 
 import itertools
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -34,10 +34,7 @@ def model_table(models: Results, mission: float | None, time_unit: str) -> perdu
             known = [point for point in points if not math.isnan(_unreliability(point, mission))] or points
             points = [pick(known, key=lambda point: _unreliability(point, mission)) for pick in (max, min)]
             notes.append(f"For {step.name}, the least and the most reliable of its {len(step.points):,} points.")
-        rows += [
-            {"step": step.name, "at": sweep_label(point.sweep), **_row(point.value, mission, time_unit)}
-            for point in points
-        ]
+        rows += [{"step": step.name, "at": point.label, **_row(point.value, mission, time_unit)} for point in points]
     # The method comes last even when a later row brings more columns.
     headings = sorted(dict.fromkeys(heading for row in rows for heading in row), key="method".__eq__)
     columns = {heading: [row.get(heading) for row in rows] for heading in headings}
@@ -65,19 +62,6 @@ def lead(step: perdure.Swept[Any], views: Sequence[perdure.View], *, tables: boo
 
 def row_count(table: perdure.Table) -> int:
     return len(next(iter(table.columns.values()), ()))
-
-
-def sweep_label(sweep: Mapping[str, Any]) -> str:
-    return ", ".join(f"{name} = {exact_text(value)}" for name, value in sweep.items())
-
-
-def exact_text(value: Any) -> str:
-    """A value that the user wrote, which unlike a result must not be rounded."""
-    if isinstance(value, list | tuple):
-        return f"[{', '.join(map(exact_text, value))}]"
-    if isinstance(value, Mapping):
-        return "{" + ", ".join(f"{key}: {exact_text(item)}" for key, item in value.items()) + "}"
-    return repr(float(value)).removesuffix(".0") if isinstance(value, float) else perdure.format_value(value)
 
 
 def has_time(result: perdure.Reliability, time: float) -> bool:

@@ -53,10 +53,7 @@ def table_export(inputs: ExportInputs, context: perdure.Context) -> perdure.File
 def _warnings(results: Sequence[perdure.Swept[Any]], context: perdure.Context) -> dict[str, Columns]:
     rows = [("", "", warning) for warning in context.warnings]
     rows += [
-        (step.name, json.dumps(strict_json(point.sweep), ensure_ascii=False) if point.sweep else "", warning)
-        for step in results
-        for point in step.points
-        for warning in point.warnings
+        (step.name, point.label, warning) for step in results for point in step.points for warning in point.warnings
     ]
     columns = dict(zip(("result", "sweep", "warning"), map(list, zip(*rows, strict=True)), strict=False))
     return {"run.warnings": columns} if rows else {}

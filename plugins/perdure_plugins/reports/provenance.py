@@ -4,7 +4,6 @@ from collections.abc import Mapping
 from typing import Any
 
 import perdure
-from perdure_plugins.reports.answer import exact_text
 
 _LONGEST_PARAM = 300
 
@@ -21,12 +20,13 @@ def provenance_tables(run: Any, time_unit: str) -> list[perdure.Table]:
 
 def _facts(run: Any, time_unit: str) -> dict[str, str]:
     facts = {"run": run.run_id, "seed": str(run.seed), "time unit": time_unit}
-    facts |= {f"param {name}": _short(exact_text(value)) for name, value in run.params.items()}
-    facts |= {f"--set {name}": _short(exact_text(value)) for name, value in run.overrides.items()}
+    facts |= {f"param {name}": _short(value) for name, value in run.params.items()}
+    facts |= {f"--set {name}": _short(value) for name, value in run.overrides.items()}
     return facts | {"versions": ", ".join(f"{name} {version}" for name, version in run.versions.items())}
 
 
-def _short(text: str) -> str:
+def _short(value: Any) -> str:
+    text = perdure.format_value(value, exact=True)
     return text if len(text) <= _LONGEST_PARAM else f"{text[:_LONGEST_PARAM]}…"
 
 
