@@ -194,3 +194,20 @@ def test_doubtful_layouts_are_flagged():
     assert dead_end.birnbaum == {"A": 1, "B": 0}
     assert "names 'A' twice" in context.warnings[0]
     assert "no path from in to out passes 'B'" in context.warnings[1]
+
+
+def test_a_simulated_model_as_a_component(workspace):
+    run = workspace.run("""
+        seed: 1
+        steps:
+          tmr:
+            uses: tmr
+            with: {errors: {family: exponential, rate: 1}, method: simulation, histories: 20000, times: [1.0e-5, 0.5]}
+          same: {uses: standby, with: {module: $tmr, n: 2, times: [1.0e-5, 0.5], levels: [0.75]}}
+          other: {uses: blocks, with: {components: {A: $same}, structure: A, times: [0.7]}}
+    """)
+    same, other = run["same"].result, run["other"].result
+    assert same.unreliability_lower[0] <= same.unreliability[0] < same.unreliability_upper[0]
+    assert same.mission_time == exactly([math.log(2)], 0.03)
+    exact = (1 - 3 * math.exp(-1.4) + 2 * math.exp(-2.1)) ** 2
+    assert abs(other.unreliability[0] - exact) < 4 * other.standard_error[0] < 0.02

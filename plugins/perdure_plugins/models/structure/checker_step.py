@@ -8,7 +8,7 @@ from pydantic import Field, model_validator
 
 import perdure
 from perdure_plugins.models.structure import checker
-from perdure_plugins.models.structure.composite import Mission, solve
+from perdure_plugins.models.structure.mission import Mission, solve
 from perdure_plugins.models.structure.parts import Chance, Part
 
 Verdict = Literal["add a spare", "improve the checker"]

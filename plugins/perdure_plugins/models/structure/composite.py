@@ -1,18 +1,16 @@
-"""What the structure models share: a lifetime made from those of independent parts, and the figures from it."""
+"""A lifetime made from those of independent parts."""
 
 import abc
-from collections.abc import Mapping
-from typing import Annotated, Any, Self
 
 import numpy as np
-from pydantic import Field, model_validator
 
 import perdure
-from perdure_plugins.models.chains.lifetime import SolvedLifetime, figures
-from perdure_plugins.models.structure.parts import Chance, Part, curve_of, hazard_from_tails, look_up, tails_from_hazard
+from perdure_plugins.models.chains.lifetime import SolvedLifetime
+from perdure_plugins.models.structure.parts import hazard_from_tails, sampling_error, tails_from_hazard
 
 _VALUES_AT_ONCE = 2**21
 _ROUGH_STEPS = 20
+_SCANNED = np.geomspace(1e-20, 1e20, 1000)
 
 
 class Composite(SolvedLifetime):
@@ -50,8 +48,42 @@ class Composite(SolvedLifetime):
         shares = np.where((slopes == 0) | (rates == 0), 0, slopes * rates)
         return np.asarray(shares.sum(axis=0)).reshape(np.shape(t))
 
+    def standard_error(self, t: perdure.Array) -> perdure.Array:
+        """Of the unreliability. Simulated parts move together: right for one result, on the safe side for several."""
+        errors = np.array([sampling_error(part, t) for part in self.parts])
+        if not errors.any():
+            return np.zeros(t.shape)
+        hazards = self.part_hazards(t)
+        return (self.unreliability_if(hazards, errors) - self.unreliability_if(hazards, -errors)) / 2
+
+    def unreliability_if(self, hazards: perdure.Array, shifts: perdure.Array) -> perdure.Array:
+        """With each part's unreliability raised by its shift."""
+        works, fails = tails_from_hazard(hazards)
+        shifted = hazard_from_tails((works - shifts).clip(0, 1), (fails + shifts).clip(0, 1))
+        with np.errstate(all="ignore"):
+            return -np.expm1(-self._known(shifted))
+
+    def inverse_cumulative_hazard(self, h: perdure.Array | float) -> perdure.Array:
+        times = super().inverse_cumulative_hazard(h)
+        if (lost := np.isnan(times)).any():
+            times[lost] = self._inverse_where_known(np.asarray(h)[lost])
+        return times
+
+    def _inverse_where_known(self, wanted: perdure.Array) -> perdure.Array:
+        """A simulated part is unknown early as well as late, which misleads a search that starts from 0."""
+        after = (self.cumulative_hazard(_SCANNED) >= wanted[:, None]).argmax(axis=1).clip(min=1)
+        short, long = _SCANNED[after - 1], _SCANNED[after]
+        for _ in range(50):
+            below = self.cumulative_hazard(middle := (short + long) / 2) < wanted
+            short, long = np.where(below, middle, short), np.where(below, long, middle)
+        found = (self.cumulative_hazard(short) < wanted) & (self.cumulative_hazard(long) >= wanted)
+        return np.where(found, long, np.nan)
+
     def expectation(self) -> float:
         return _RoughQuantiles(exact=self).expectation()
+
+    def why_no_mean(self) -> str:
+        return "it needs the whole curve of every part, and one is known only for a stretch"
 
 
 class _RoughQuantiles(perdure.Distribution):
@@ -80,92 +112,3 @@ class _RoughQuantiles(perdure.Distribution):
         if (left := np.isnan(times)).any():
             times[left] = self.exact.inverse_cumulative_hazard(wanted[left])
         return times
-
-
-class Mission(perdure.Inputs):
-    times: perdure.Times | None = None
-    """When to give the reliability. Needed if any part has a distribution."""
-    levels: tuple[Annotated[float, Field(gt=0, lt=1)], ...] = ()
-    """Reliabilities for which to give the mission time."""
-
-    def parts(self) -> Mapping[str, Part]:
-        """Each part, under the name of its input."""
-        raise NotImplementedError
-
-    def curves(self) -> tuple[perdure.Distribution, ...]:
-        return tuple(map(curve_of, self.parts().values()))
-
-    def instants(self) -> perdure.Array:
-        """`times`, or any one time if nothing depends on it."""
-        return np.zeros(1) if self.times is None else self.times
-
-    @model_validator(mode="after")
-    def _times_suit_the_parts(self) -> Self:
-        if self.times is not None and not self.levels:
-            return self
-        ageing = [name for name, part in self.parts().items() if not isinstance(curve_of(part), Chance)]
-        if ageing and self.times is None:
-            raise ValueError(f"{ageing[0]} depends on time, so give times")
-        if self.levels and not ageing:
-            raise ValueError("levels: nothing here depends on time; give a part a distribution to have a mission time")
-        return self
-
-
-def solve(system: Composite, inputs: Mission, context: perdure.Context) -> dict[str, Any]:
-    """The fields of a `perdure.Reliability`, apart from its method."""
-    times = inputs.instants()
-    for name, part in inputs.parts().items():
-        if not (curve := curve_of(part)).listed and not isinstance(curve, Chance):
-            _require_known(name, curve, times, context.time_unit)
-    if all(isinstance(part, Chance) for part in system.parts):
-        works, fails = tails_from_hazard(system.cumulative_hazard(times))
-        lifetime = Chance(works=works[0], fails=fails[0])
-        fields = {"times": inputs.times, "reliability": works, "unreliability": fails, "lifetime": lifetime}
-    else:
-        fields = figures(system, times, inputs.levels, context)
-    return fields | _sampling_error(system, inputs, context)
-
-
-def _require_known(name: str, curve: perdure.Distribution, times: perdure.Array, unit: str) -> None:
-    if (unknown := np.isnan(curve.cumulative_hazard(times))).any():
-        raise perdure.StepError(
-            f"{name}: its reliability at {times[unknown].min():g} {unit} is not known, and is not guessed; "
-            "give the step that computes it the same times"
-        )
-
-
-def _sampling_error(system: Composite, inputs: Mission, context: perdure.Context) -> dict[str, Any]:
-    """Move all simulated parts the same way at once: exact for one result, and on the safe side for several."""
-    simulated = {
-        index: (name, part)
-        for index, (name, part) in enumerate(inputs.parts().items())
-        if isinstance(part, perdure.Reliability) and part.standard_error is not None
-    }
-    if not simulated:
-        return {}
-    times = inputs.instants()
-    hazards = system.part_hazards(times)
-
-    def own(field: str) -> perdure.Array:
-        columns = [(part.times, getattr(part, field)) for _, part in simulated.values()]
-        return np.array([times * np.nan if v is None else look_up(known, v, times) for known, v in columns])
-
-    def system_at(failing: perdure.Array) -> perdure.Array:
-        moved, failing = hazards.copy(), np.clip(failing, 0, 1)
-        moved[list(simulated)] = hazard_from_tails(1 - failing, failing)
-        with np.errstate(all="ignore"):
-            return -np.expm1(-system.combine(moved))
-
-    names = ", ".join(name for name, _ in simulated.values())
-    if np.isnan(errors := own("standard_error")).any():
-        context.warn(f"the sampling error of {names} is left out; simulate at the same times to have it carried")
-        return {}
-    if inputs.times is not None:
-        context.warn(f"{names} came from simulation: standard_error covers the curve, but no other figure")
-    failing = own("unreliability")
-    fields: dict[str, Any] = {"standard_error": (system_at(failing + errors) - system_at(failing - errors)) / 2}
-    lower, upper = own("unreliability_lower"), own("unreliability_upper")
-    if not np.isnan(lower + upper).any():
-        fields |= {"unreliability_lower": system_at(lower), "unreliability_upper": system_at(upper)}
-        fields["confidence"] = min((part.confidence for _, part in simulated.values() if part.confidence), default=None)
-    return fields

@@ -56,6 +56,7 @@ class Chance(perdure.Distribution):
     listed = False
     works: float
     fails: float
+    error: float = 0.0
 
     def cumulative_hazard(self, t: perdure.Array | float) -> perdure.Array:
         return np.full(np.shape(t), hazard_from_tails(self.works, self.fails))
@@ -63,23 +64,39 @@ class Chance(perdure.Distribution):
     def hazard(self, t: perdure.Array | float) -> perdure.Array:
         return np.zeros(np.shape(t))
 
+    def standard_error(self, t: perdure.Array) -> perdure.Array:
+        return np.full(t.shape, self.error)
+
 
 class Tabulated(perdure.Distribution):
-    """A curve that is known at some times and at no others."""
+    """Another model's own figures at its own times. At other times it is the curve `between`, or else unknown."""
 
     family = "tabulated-curve"
     listed = False
     times: perdure.Array
     accumulated: perdure.Array
+    errors: perdure.Array
+    between: perdure.Distribution | None
 
     def cumulative_hazard(self, t: perdure.Array | float) -> perdure.Array:
-        return look_up(self.times, self.accumulated, np.asarray(t))
+        own = look_up(self.times, self.accumulated, np.asarray(t))
+        return own if self.between is None else np.where(np.isnan(own), self.between.cumulative_hazard(t), own)
 
     def hazard(self, t: perdure.Array | float) -> perdure.Array:
-        return np.full(np.shape(t), np.nan)
+        return np.full(np.shape(t), np.nan) if self.between is None else self.between.hazard(t)
 
     def inverse_cumulative_hazard(self, h: perdure.Array | float) -> perdure.Array:
-        return np.full(np.shape(h), np.nan)
+        return np.full(np.shape(h), np.nan) if self.between is None else self.between.inverse_cumulative_hazard(h)
+
+    def standard_error(self, t: perdure.Array) -> perdure.Array:
+        own = look_up(self.times, self.errors, t)
+        return np.where(np.isnan(own), sampling_error(self.between, t, otherwise=np.nan), own)
+
+
+def sampling_error(curve: perdure.Distribution | None, times: perdure.Array, otherwise: float = 0.0) -> perdure.Array:
+    """Of the unreliability, for a curve that rests on simulation and has a method to say so."""
+    method = getattr(curve, "standard_error", None)
+    return np.full(times.shape, otherwise) if method is None else np.asarray(method(times))
 
 
 def look_up(known: perdure.Array | None, values: perdure.Array, times: perdure.Array) -> perdure.Array:
@@ -107,8 +124,10 @@ def curve_of(part: Part) -> perdure.Distribution:
         return part
     if not isinstance(part, perdure.Reliability):
         return chance_of(part)
-    if part.lifetime is not None:
+    if part.lifetime is not None and (part.standard_error is None or isinstance(part.lifetime, Chance)):
         return part.lifetime
+    errors = np.zeros(part.reliability.size) if part.standard_error is None else part.standard_error
     if part.times is None:
-        return Chance(works=part.reliability[0], fails=part.unreliability[0])
-    return Tabulated(times=part.times, accumulated=hazard_from_tails(part.reliability, part.unreliability))
+        return Chance(works=part.reliability[0], fails=part.unreliability[0], error=errors[0])
+    accumulated = hazard_from_tails(part.reliability, part.unreliability)
+    return Tabulated(times=part.times, accumulated=accumulated, errors=errors, between=part.lifetime)

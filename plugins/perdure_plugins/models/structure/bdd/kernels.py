@@ -149,10 +149,7 @@ def compiled(kernel: Kernel) -> Kernel:
     name = kernel.__name__
     with _compiling:
         if name not in _compiled:
-            import numba
+            from perdure_plugins.models.redundancy.sampled import compiling
 
-            try:
-                _compiled[name] = numba.njit(_SIGNATURES[name], nogil=True, cache=True)(kernel)
-            except Exception:  # nowhere to write, or a damaged copy
-                _compiled[name] = numba.njit(_SIGNATURES[name], nogil=True)(kernel)
+            _compiled[name] = compiling.kernel(_SIGNATURES[name])(kernel)
     return cast(Kernel, _compiled[name])

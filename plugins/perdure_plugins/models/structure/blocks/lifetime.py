@@ -41,3 +41,8 @@ class BlocksLifetime(Composite):
 
     def expectation(self) -> float:
         return super().expectation() if self.diagram.size <= MOST_NODES_FOR_MEAN else math.nan
+
+    def why_no_mean(self) -> str:
+        if self.diagram.size <= MOST_NODES_FOR_MEAN:
+            return super().why_no_mean()
+        return f"it would take too long for a diagram of more than {MOST_NODES_FOR_MEAN:,} nodes"

@@ -15,7 +15,7 @@ from perdure_plugins.models.structure.blocks.availability import component_tails
 from perdure_plugins.models.structure.blocks.layout import Layout
 from perdure_plugins.models.structure.blocks.lifetime import BlocksLifetime, stacked_tails
 from perdure_plugins.models.structure.blocks.result import BlocksReliability
-from perdure_plugins.models.structure.composite import Mission, solve
+from perdure_plugins.models.structure.mission import Mission, solve
 from perdure_plugins.models.structure.parts import Chance, Forms, Part, discriminator
 from perdure_plugins.models.structure.unit import Repairable, availability_fields
 

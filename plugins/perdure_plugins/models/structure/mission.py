@@ -1,0 +1,100 @@
+"""What every structure model is asked, and the figures with which it answers."""
+
+from collections.abc import Mapping
+from typing import Annotated, Any, Self
+
+import numpy as np
+from pydantic import Field, model_validator
+
+import perdure
+from perdure_plugins.models.chains.lifetime import figures
+from perdure_plugins.models.structure.composite import Composite
+from perdure_plugins.models.structure.parts import Chance, Part, curve_of, look_up, sampling_error, tails_from_hazard
+
+
+class Mission(perdure.Inputs):
+    times: perdure.Times | None = None
+    """When to give the reliability. Needed if any part has a distribution."""
+    levels: tuple[Annotated[float, Field(gt=0, lt=1)], ...] = ()
+    """Reliabilities for which to give the mission time."""
+
+    def parts(self) -> Mapping[str, Part]:
+        """Each part, under the name of its input."""
+        raise NotImplementedError
+
+    def curves(self) -> tuple[perdure.Distribution, ...]:
+        return tuple(map(curve_of, self.parts().values()))
+
+    def instants(self) -> perdure.Array:
+        """`times`, or any one time if nothing depends on it."""
+        return np.zeros(1) if self.times is None else self.times
+
+    @model_validator(mode="after")
+    def _times_suit_the_parts(self) -> Self:
+        if self.times is not None and not self.levels:
+            return self
+        ageing = [name for name, part in self.parts().items() if not isinstance(curve_of(part), Chance)]
+        if ageing and self.times is None:
+            raise ValueError(f"{ageing[0]} depends on time, so give times")
+        if self.levels and not ageing:
+            raise ValueError("levels: nothing here depends on time; give a part a distribution to have a mission time")
+        return self
+
+
+def solve(system: Composite, inputs: Mission, context: perdure.Context) -> dict[str, Any]:
+    """The fields of a `perdure.Reliability`, apart from its method."""
+    times = inputs.instants()
+    for name, part in inputs.parts().items():
+        if not (curve := curve_of(part)).listed and not isinstance(curve, Chance):
+            _require_known(name, curve, times, context.time_unit)
+    fields: dict[str, Any]
+    if all(isinstance(part, Chance) for part in system.parts):
+        works, fails = tails_from_hazard(system.cumulative_hazard(times))
+        lifetime = Chance(works=works[0], fails=fails[0], error=system.standard_error(times)[0])
+        fields = {"times": inputs.times, "reliability": works, "unreliability": fails, "lifetime": lifetime}
+    else:
+        # Its warnings give a chain's reasons for an empty figure, which are not ours.
+        fields = figures(system, times, inputs.levels, perdure.Context(time_unit=context.time_unit))
+        if fields["mttf"] is None:
+            context.warn(f"mttf is left empty: {system.why_no_mean()}")
+        if None in fields["mission_time"]:
+            context.warn("a mission_time is left empty: it lies where the curve of a part is not known")
+    return fields | _sampling_error(system, inputs, context)
+
+
+def _require_known(name: str, curve: perdure.Distribution, times: perdure.Array, unit: str) -> None:
+    if (unknown := np.isnan(curve.cumulative_hazard(times))).any():
+        raise perdure.StepError(
+            f"{name}: its reliability at {times[unknown].min():g} {unit} is not known, and is not guessed; "
+            "give the step that computes it the same times"
+        )
+
+
+def _sampling_error(system: Composite, inputs: Mission, context: perdure.Context) -> dict[str, Any]:
+    times = inputs.instants()
+    simulated = {
+        index: (name, part)
+        for index, (name, part) in enumerate(inputs.parts().items())
+        if getattr(part, "standard_error", None) is not None
+        and (isinstance(part, perdure.Reliability) or sampling_error(system.parts[index], times).any())
+    }
+    if not simulated:
+        return {}
+    names = ", ".join(name for name, _ in simulated.values())
+    if np.isnan(errors := system.standard_error(times)).any():
+        context.warn(f"the sampling error of {names} is left out; simulate at the same times to have it carried")
+        return {}
+    context.warn(f"{names} came from simulation; only the reliability and unreliability show its sampling error")
+    shifts, confidences = np.zeros((2, len(system.parts), times.size)), []
+    for index, (_, part) in simulated.items():
+        shifts[:, index] = np.nan
+        if isinstance(part, perdure.Reliability) and part.confidence is not None:
+            confidences.append(part.confidence)
+            for side, bound in enumerate((part.unreliability_lower, part.unreliability_upper)):
+                if bound is not None:
+                    shifts[side, index] = look_up(part.times, bound - part.unreliability, times)
+    if np.isnan(shifts).any():
+        return {"standard_error": errors}
+    lower, upper = (system.unreliability_if(system.part_hazards(times), shift) for shift in shifts)
+    interval = {"confidence": min(confidences), "unreliability_lower": lower, "unreliability_upper": upper}
+    return {"standard_error": errors, **interval}
