@@ -3,5 +3,6 @@
 from collections.abc import Callable
 
 import perdure
+from perdure_plugins.estimators.correlation import step
 
-STEPS: list[Callable[..., perdure.Result]] = []
+STEPS: list[Callable[..., perdure.Result]] = [step.correlation]
