@@ -20,7 +20,7 @@ from perdure_plugins.readers.units import is_same_unit, is_time, unit_ratio
 
 Ticks = NDArray[np.int64]
 _NUMBER = r"^[-+−]?[\d., '’]*\d[.,]?(?:[eE][-+]?\d+)?$"
-_QUANTITY = re.compile(r"([-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d{1,3})?) *([^\W\d]*)")
+_QUANTITY = re.compile(r"([-+]?(?:\d{1,40}(?:\.\d{0,40})?|\.\d{1,40})(?:[eE][-+]?\d\d?)?) *([^\W\d]*)")
 _UNIX_SECONDS = (3e8, 4.2e9)  # 1979 to 2103
 _UNIX_UNITS = ("s", "ms", "us", "ns")
 _SPREADSHEET_DAYS = (32_874, 54_789)  # 1990 to 2050
@@ -68,7 +68,7 @@ class Instants:
         if self.unit is not None and (quantity := _QUANTITY.fullmatch(text)):
             return Fraction(quantity[1]) * unit_ratio(quantity[2] or self.unit, self.time_unit)
         if self.calendar is None:
-            raise perdure.StepError(f"`{field}: {text}` is not a number, but the log's times are; give one like them")
+            raise perdure.StepError(f"`{field}: {text}` is not a number like the log's times; give one")
         return self._date(text, field, self.calendar) * unit_ratio("ns", self.time_unit)
 
     def _date(self, text: str, field: str, calendar: Calendar) -> int:

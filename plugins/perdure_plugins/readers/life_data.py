@@ -63,7 +63,8 @@ class LifeDataSet(perdure.Result):
     """The number that failed, at a known time or within an interval."""
 
     def describe(self, time_unit: str) -> Sequence[perdure.View]:
-        observed = float(self.data.count @ (self.data.lower - self.data.entry))
+        with np.errstate(over="ignore"):
+            observed = float(self.data.count @ (self.data.lower - self.data.entry))
         exact = ((self.data.lower == self.data.upper) | np.isinf(self.data.upper)).all()
         sentence = (
             f"{self.failures:,} of {self.n:,} units failed, in {'' if exact else 'at least '}"

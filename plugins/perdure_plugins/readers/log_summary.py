@@ -5,6 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 import perdure
+from perdure_plugins.readers.units import is_time
 
 _MOST_GROUPS_SHOWN = 20
 _BINS = 30
@@ -114,17 +115,28 @@ class EventLog(perdure.Result):
         return [perdure.Plot("Faults by time of day", perdure.Axis("hour of the day"), perdure.Axis("faults"), [hours])]
 
     def _by_threshold(self, time_unit: str) -> list[perdure.View]:
-        threshold, faults = self.sensitivity.threshold, self.sensitivity.faults
-        label = f"threshold ({time_unit})"
+        if not self.sensitivity.threshold.any():
+            return []
+        unit = _handy_unit(self.coalesce, time_unit)
+        threshold, faults = (
+            self.sensitivity.threshold * perdure.convert_time(1, time_unit, unit),
+            self.sensitivity.faults,
+        )
+        label = f"threshold ({unit})"
         means = [None if np.isnan(mean) else mean for mean in self.sensitivity.mean_gap.tolist()]
         table = perdure.Table(
-            "Sensitivity to the threshold", {label: threshold, "faults": faults, f"mean gap ({time_unit})": means}
+            "Sensitivity to the threshold",
+            {label: threshold, "faults": faults, f"mean gap ({time_unit})": means},
+            note="A sound threshold lies where the number of faults has stopped falling quickly.",
         )
-        series = [perdure.Series(threshold[threshold > 0], faults[threshold > 0], "at each threshold")]
-        if self.coalesce > 0:
-            series.append(perdure.Series([self.coalesce], [self.faults], "chosen", style="points"))
-        plot = perdure.Plot("Faults against the threshold", perdure.Axis(label, "log"), perdure.Axis("faults"), series)
-        return [table, plot] if (threshold > 0).any() else []
+        curve = perdure.Series(threshold[threshold > 0], faults[threshold > 0])
+        return [table, perdure.Plot("Faults by threshold", perdure.Axis(label, "log"), perdure.Axis("faults"), [curve])]
+
+
+def _handy_unit(time: float, time_unit: str) -> str:
+    """5 min reads better than 0.0833333 h."""
+    shorter = ("min", "s") if is_time(time_unit) and time < 1 else ()
+    return next((unit for unit in shorter if perdure.convert_time(time, time_unit, unit) >= 1), time_unit)
 
 
 def _counted(number: int, one: str, several: str) -> str:

@@ -1,6 +1,7 @@
 """Inputs that every step which reads a table shares."""
 
 import codecs
+import functools
 import io
 import zoneinfo
 from typing import Annotated, Any, Literal
@@ -22,6 +23,11 @@ def _as_name(value: object) -> object:
 def _known_unit(unit: str) -> str:
     perdure.convert_time(1, unit, unit)
     return unit
+
+
+@functools.cache
+def _zones() -> dict[str, str]:
+    return {zone.lower(): zone for zone in zoneinfo.available_timezones()}
 
 
 def _regular_expression(pattern: str) -> str:
@@ -115,10 +121,11 @@ class LogOptions(TableOptions):
     @field_validator("timezone")
     @classmethod
     def _is_zone(cls, zone: str | None) -> str | None:
-        try:
-            return zone if zone is None else zoneinfo.ZoneInfo(zone).key
-        except (zoneinfo.ZoneInfoNotFoundError, ValueError, OSError):
-            raise ValueError(f"unknown time zone '{zone}'; use a name such as UTC or America/New_York") from None
+        if zone is None:
+            return None
+        if known := _zones().get(zone.strip().lower().replace(" ", "_")):
+            return known
+        raise ValueError(f"unknown time zone '{zone}'; use a name such as UTC or America/New_York")
 
     @model_validator(mode="after")
     def _numbers_or_dates(self) -> "LogOptions":

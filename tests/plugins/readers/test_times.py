@@ -121,7 +121,7 @@ def test_lines_without_a_year(log):
 def test_unix_time(log, unit, scale):
     cells = column(*(int(date.replace(tzinfo=datetime.UTC).timestamp()) * scale for date in DATES))
     assert gaps(log(cells, warns=f"was read in {unit}")) == GAPS
-    read = log(cells, unit=unit, timezone="Asia/Tokyo", end="2024-03-01 09:01")
+    read = log(cells, unit=unit, timezone="asia/tokyo", end="2024-03-01 09:01")
     assert gaps(read) == [*GAPS, 1]
     assert read.period[0] == "2023-12-05 09:07:00"
 

@@ -21,16 +21,18 @@ from perdure_plugins.readers.formats.text import Text, lines_of
 _SEPARATORS = ",\t;| "
 _NO_SEPARATOR = "\x1f"
 _DECLARED = re.compile(r'"?sep=([^\w"\n])"?\n', re.IGNORECASE)
+# A line; or several, where a spreadsheet has quoted a title that wraps.
+_ROW = re.compile(r'(?:(?<![^,;\t|\n])"[^"]{0,200}"(?=[,;\t|\n])|[^"\n]++|")*+\n')
 _WIDEST_QUICK = 500
 _TAIL_ROWS = 1000
 
 
 def read_delimited(text: Text, request: Request) -> Cells:
-    top = [line[: limits.MEGABYTE] for line in text.start.split("\n", limits.HEADER_ROWS)[:-1]]
-    separator, rows, header = _layout(text.start, top, request)
+    top = list(itertools.islice(_ROW.finditer(text.start), limits.HEADER_ROWS))
+    separator, rows, header = _layout(text.start, [row[0][:-1][: limits.MEGABYTE] for row in top], request)
     grid = Grid(rows[: header.index], rows[header.index], request)
     blocks = iter(text)
-    body = next(blocks).split("\n", header.index + 1)[-1]
+    body = next(blocks)[top[header.index].end() :]
     reader = _Reader(itertools.chain([body] if body else [], blocks), separator, grid, header.index + 1, request)
     cells = grid.cells([_split(line, separator) for line in reader.read()])
     cells.separator = separator

@@ -90,7 +90,7 @@ def _table_in(document: Any, request: Request) -> list[Any]:
     chosen = request.choose([path for path in tables if request.fits(headers[path])], list(tables), "list")
     if chosen is not None:
         return tables[chosen]
-    if isinstance(document, dict) and request.fits([title for title, _ in _fields(document)]) and not tables:
+    if isinstance(document, dict) and request.fits([title for title, _ in _fields(document)]):
         return [document]
     raise request.missing(headers.values() or [list(document) if isinstance(document, dict) else []])
 
@@ -157,11 +157,18 @@ def _cells(records: Records, request: Request, place: str) -> Cells:
                 if value is not None and is_wanted(title):
                     if title not in columns:
                         columns[title] = [None] * len(batch)
-                    columns[title][at] = value if type(value) is str else json.dumps(value)
+                    columns[title][at] = _text(value)
             if len(header) > limits.COLUMNS:
                 raise perdure.StepError(f"{request.name} has over {limits.COLUMNS:,} fields; keep only those needed")
         frames.append(text_frame([number for number, _ in batch], dict(columns)))
     return _named(pl.concat(frames, how="diagonal", rechunk=False), list(header), request, place)
+
+
+def _text(value: Any) -> str:
+    if type(value) is not str:
+        return json.dumps(value)
+    # JSON can escape half a character, which no encoding can hold.
+    return value if value.isascii() else value.encode(errors="replace").decode()
 
 
 def _named(frame: pl.DataFrame, header: list[str], request: Request, place: str) -> Cells:

@@ -16,7 +16,7 @@ from perdure_plugins.readers.units import is_same_unit
 
 ROW = "\0row"
 """The column of row numbers. No file's column has this name."""
-_BRACKETED = re.compile(r"(.+?)\s*[(\[]([^()\[\]]+)[)\]]")
+_BRACKETED = re.compile(r"(.+?)\s*[(\[]([^()\[\]]+)[)\]]", re.DOTALL)
 
 
 def fold(name: str) -> str:
