@@ -1,7 +1,6 @@
 # From one computer's error log to the reliability of three that vote.
 #
-# The log is synthetic: a year of memory parity errors, which come in bursts. The gaps between
-# bursts were drawn from a Weibull distribution of shape 0.72 and mean 40 h.
+# The log is synthetic: a year of memory parity errors, which come in bursts.
 # To study your own log, change `path`, `time` and `where`.
 name: transient-errors
 seed: 1981
@@ -28,6 +27,11 @@ steps:
     uses: mle
     with: {data: $log.data, family: weibull}
 
+  # Does the Weibull fit, and is the hazard falling, constant or rising?
+  fit-test:
+    uses: goodness-of-fit
+    with: {data: $log.data, family: weibull}
+
   # Triple modular redundancy fails if a second module errs before the first has recovered.
   tmr:
     uses: tmr
@@ -37,9 +41,10 @@ steps:
       errors: $fit.distribution
       recovery: {family: exponential, mean: $sweep.repair}
       renewal: false  # modules keep their age when they recover, so the solution is exact
-      times: {stop: $params.mission, count: 11}
+      times: {stop: $params.mission, count: 6}
+      uncertainty: true  # carry the fit's sampling error through to the answer
 
   report:
     uses: html-report
     with:
-      results: [$tmr, $fit, $trend, $log]
+      results: [$tmr, $fit, $fit-test, $trend, $log]
