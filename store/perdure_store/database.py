@@ -27,6 +27,7 @@ class Database:
         # A mistyped URL must not become a file with a password in its name.
         is_url = "://" in given or given.startswith(("postgres:", "postgresql:")) or self.label != given
         self.path = None if is_url else Path(given).expanduser().absolute()
+        self._is_closed = False
         with self.explained("open"):
             self._engine = self._sqlite(self.path, writable) if self.path else postgres.engine(given, self.label)
         try:
@@ -36,20 +37,23 @@ class Database:
             raise
 
     def close(self) -> None:
-        """Release the connections. Using the database again opens new ones."""
+        """Release the connections. After this, each use opens one and closes it again."""
+        self._is_closed = True
         self._engine.dispose()
 
     @contextmanager
     def reading(self) -> Iterator[Connection]:
         """One view of the store, which other writers do not change."""
-        with self.explained("read"), self._engine.connect() as connection:
+        with self.explained("read"), self._connection() as connection:
             connection.exec_driver_sql("BEGIN" if self.path else postgres.SNAPSHOT)
             yield connection
 
     @contextmanager
     def writing(self) -> Iterator[Connection]:
         """One transaction, holding the store's only write lock."""
-        with self.explained("write to"), self._engine.connect() as connection:
+        if self.path:
+            self._require_writable(self.path)
+        with self.explained("write to"), self._connection() as connection:
             if self.path:
                 # A killed process loses nothing at NORMAL, and a power cut only the last commits.
                 connection.exec_driver_sql("PRAGMA synchronous=NORMAL")
@@ -65,6 +69,9 @@ class Database:
         connection.detach()
         return connection
 
+    def _connection(self) -> Connection:
+        return self.own_connection() if self._is_closed else self._engine.connect()
+
     def _prepare(self, writable: bool) -> None:
         with self.reading() as connection:
             found = migrations.revision(connection, self.label)
@@ -78,6 +85,10 @@ class Database:
                 if migrations.revision(connection, self.label) != migrations.HEAD:
                     migrations.upgrade(connection)
 
+    def _require_writable(self, path: Path) -> None:
+        if not sqlite.can_write(path):
+            raise StoreError(f"the store {self.label} is read-only or gone; make it writable, or give --store another")
+
     def _missing(self) -> "NoStoreError":
         return NoStoreError(f"there is no store at {self.label}; run a workflow first, or name one with --store")
 
@@ -86,8 +97,7 @@ class Database:
             raise StoreError(f"the store {self.label} is a folder; name a file, such as {path / 'store.db'}")
         if writable:
             path.parent.mkdir(parents=True, exist_ok=True)
-            if not sqlite.can_write(path):
-                raise StoreError(f"the store {self.label} is read-only; make it writable, or give --store another")
+            self._require_writable(path)
         elif not path.exists():
             raise self._missing()
         return create_engine("sqlite://", creator=lambda: sqlite.connect(path, writable=writable), poolclass=QueuePool)

@@ -11,7 +11,8 @@ from perdure._record.task import TaskRecord
 from perdure._steps.streams import identity
 from perdure_store import codec
 
-_SOFTWARE = ("engine", "families", "libraries", "dependencies", "upstream")
+_SOFTWARE = ("engine", "libraries", "dependencies")
+_OTHER_PLUGINS = ("families", "upstream")  # blamed only for want of another cause
 
 
 class Cause(NamedTuple):
@@ -56,7 +57,8 @@ class Tracer:
         elif first._step.uses == second._step.uses:
             for name in dict.fromkeys(change.name.partition(".")[0] for change in inputs):
                 causes += self._of_part(step, "with", name) or self._indirect(first, second, name)
-        causes = list(dict.fromkeys(causes)) or [Cause("unknown", step=step)]
+        last_resort = Cause("software") if _keys_differ(first, second, _OTHER_PLUGINS) else Cause("unknown", step=step)
+        causes = list(dict.fromkeys(causes)) or [last_resort]
         names = [change.name for change in outputs] if first.status == second.status else [""]
         self._changed[step, label(first)] = names, causes
         return causes
@@ -92,8 +94,7 @@ class Tracer:
                 yield Cause("file", name)
         if self._runs[0].seed != self._runs[1].seed and all(row.bit_generators != "[]" for row in rows):
             yield Cause("seed")
-        parts = [codec.decode(row.key_parts) for row in rows]
-        if all(parts) and any(parts[0].get(part) != parts[1].get(part) for part in _SOFTWARE):
+        if _keys_differ(first, second, _SOFTWARE):
             yield Cause("software")
         if second._step.kind == "report":
             yield Cause("provenance")
@@ -116,6 +117,11 @@ class Tracer:
             paths = [path for head, path in used if head == step] or [""]
             if any(not path or not name or overlap(path, name) for path in paths for name in names):
                 yield from causes
+
+
+def _keys_differ(first: TaskRecord, second: TaskRecord, parts: Sequence[str]) -> bool:
+    before, after = codec.decode(first._row.key_parts), codec.decode(second._row.key_parts)
+    return bool(before and after) and any(before.get(part) != after.get(part) for part in parts)
 
 
 def label(task: TaskRecord) -> str:

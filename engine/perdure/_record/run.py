@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
-from perdure._errors import suggest
+from perdure._errors import PerdureError, suggest
 from perdure._record.plain import strict
 from perdure._record.task import StepRecord, TaskRecord
 from perdure._steps.provenance import Provenance
@@ -26,6 +26,8 @@ class Run:
     """
 
     def __init__(self, database: Database, row: RunRow, entries: Sequence[EntryRow] | None = None) -> None:
+        if not str(row.seed).isdecimal():
+            raise PerdureError(f"the record of run {row.id} is damaged; `perdure verify` says more")
         self._database, self._row, self._known_entries = database, row, entries
         self.id: str = row.id
         self.name: str = row.name
@@ -58,7 +60,8 @@ class Run:
         steps = {row.name: row for row in queries.steps(self._database, self.id)}
         points: dict[str, list[TaskRecord]] = {name: [] for name in steps}
         for row in queries.tasks(self._database, self.id):
-            points[row.step].append(TaskRecord(row, steps[row.step], self.time_unit, self._read_blob))
+            if row.step in steps:  # otherwise the record is damaged, as `_problems` says
+                points[row.step].append(TaskRecord(row, steps[row.step], self.time_unit, self._read_blob))
         return {name: StepRecord(self, row, points[name]) for name, row in steps.items()}
 
     @property
