@@ -1,5 +1,10 @@
+import importlib
 import sqlite3
 from contextlib import closing
+
+import pytest
+
+from perdure._runner import environment
 
 WORKFLOW = """
     params: {b: 1}
@@ -67,10 +72,45 @@ def test_an_edited_plugin_is_never_stale(toy, install, toy_source):
     assert toy.run(WORKFLOW, seed=1)["sum"].outputs["value"] == 1
 
 
-def test_a_damaged_result_is_computed_again(toy):
+def test_a_step_runs_again_when_the_plugin_of_a_result_that_it_uses_is_edited(toy, install, toy_source):
+    prime(toy)
+    described = "    value: float\n\n    def describe(self, time_unit):\n        return ['New words']\n"
+    install("toy", toy_source.replace("    value: float\n", described, 1))
+    toy.run(WORKFLOW.partition("report:")[0], seed=1)
+    assert "report" in computed(toy.run(WORKFLOW, seed=1))
+    assert "New words" in (toy.folder / "results/workflow/report.md").read_text()
+
+
+def test_a_new_version_of_a_library_that_a_plugin_needs_is_never_stale(toy, install, tmp_path):
+    def release(version):
+        (folder := tmp_path / "site/helper.dist-info").mkdir(exist_ok=True)
+        (folder / "METADATA").write_text(f"Metadata-Version: 2.1\nName: helper\nVersion: {version}\n")
+        importlib.invalidate_caches()
+        environment._version.cache_clear()
+        environment.dependency_versions.cache_clear()
+
+    with (tmp_path / "site/toy.dist-info/METADATA").open("a") as metadata:
+        metadata.write("Requires-Dist: helper>=1\n")
+    release("1.0")
+    assert prime(toy).to_dict()["environment"]["libraries"]["helper"] == "1.0"
+    release("1.1")
+    assert computed(toy.run(WORKFLOW, seed=1)) == ALL
+    environment.dependency_versions.cache_clear()
+
+
+@pytest.mark.parametrize("edit", ["""outputs = '{"value":4.0}'""", "warnings = '[]'"])
+def test_a_damaged_result_is_computed_again(toy, edit):
     prime(toy)
     with closing(sqlite3.connect(".perdure/store.db")) as database, database:
-        database.execute("""UPDATE task SET outputs = '{"value":4.0}' WHERE step = 'sum'""")
+        database.execute(f"UPDATE task SET {edit} WHERE step = 'sum'")
     run = toy.run(WORKFLOW, seed=1)
     assert "sum" in computed(run)
     assert run["sum"].outputs["value"] == 3
+
+
+def test_a_damaged_blob_is_computed_again_and_mended(toy):
+    first = toy.run("steps: {odd: {uses: awkward}}")
+    with closing(sqlite3.connect(".perdure/store.db")) as database, database:
+        database.execute("UPDATE blob SET compressed = x'00'")
+    assert computed(toy.run(first.workflow)) == {"odd"}
+    assert len(first["odd"].outputs["long"]) == 5000

@@ -34,3 +34,10 @@ def test_a_long_array_goes_to_a_blob(dtype):
     array = np.arange(3000).reshape(3, 1000).T.astype(dtype)
     assert len(codec.encode(array).blobs) == 1
     np.testing.assert_array_equal(round_trip(array), array)
+
+
+@given(st.recursive(leaves, lambda inner: st.lists(inner) | st.dictionaries(keys, inner), max_leaves=10))
+def test_the_blobs_of_a_text_are_found_without_decoding_it(value):
+    decoy = {"$bytes": "a" * 64}
+    text, blobs = codec.encode([value, decoy, json.dumps(decoy, separators=(",", ":")), np.zeros(2000)])
+    assert set(codec.blobs_in(text)) == set(blobs)

@@ -1,4 +1,3 @@
-import sqlite3
 from contextlib import closing
 from pathlib import Path
 
@@ -6,22 +5,28 @@ import pytest
 from alembic.autogenerate import compare_metadata
 from alembic.migration import MigrationContext
 from alembic.script import ScriptDirectory
+from sqlalchemy import make_url
 
 from perdure_store import migrations, tables
 from perdure_store.database import Database, without_password
 from perdure_store.errors import StoreError
+from perdure_store.postgres import engine
+from stores import contents, execute, is_postgres
 
 
-def test_the_migrations_build_the_schema_of_the_tables(tmp_path):
+def test_the_migrations_build_the_schema_of_the_tables(store):
     assert ScriptDirectory(str(Path(migrations.__file__).parent)).get_heads() == [migrations.HEAD]
-    with closing(Database(tmp_path / "odd %s?#.db", writable=True)) as database, database.reading() as connection:
+    location = store if is_postgres(store) else Path(store).with_name("odd %s?#.db")
+    with closing(Database(location, writable=True)) as database, database.reading() as connection:
         context = MigrationContext.configure(connection, opts={"version_table": migrations.VERSION_TABLE})
         assert compare_metadata(context, tables.RunRow.metadata) == []
 
 
-def execute(path, statement):
-    with closing(sqlite3.connect(path)) as connection, connection:
-        connection.execute(statement)
+def test_every_column_is_documented():
+    page = (Path(__file__).parents[2] / "docs" / "store.md").read_text(encoding="utf-8")
+    for name, table in tables.RunRow.metadata.tables.items():
+        section = page.partition(f"### `{name}`")[2].partition("\n#")[0]
+        assert [column.name for column in table.columns if f"`{column.name}`" not in section] == [], name
 
 
 def test_another_programs_database_is_left_alone(tmp_path):
@@ -32,14 +37,75 @@ def test_another_programs_database_is_left_alone(tmp_path):
     assert path.read_bytes() == before
 
 
-def test_a_store_from_a_later_version_is_refused(tmp_path):
-    Database(path := tmp_path / "store.db", writable=True).close()
-    execute(path, "UPDATE perdure_version SET version_num = '9999'")
+@pytest.mark.parametrize("writable", [False, True])
+def test_a_store_from_a_later_version_is_refused_untouched(store, writable):
+    def state():
+        return contents(store) if is_postgres(store) else Path(store).read_bytes()
+
+    Database(store, writable=True).close()
+    execute(store, "UPDATE perdure_version SET version_num = '9999'")
+    before = state()
     with pytest.raises(StoreError, match="newer Perdure"):
-        Database(path, writable=False)
+        Database(store, writable=writable)
+    assert state() == before
 
 
-@pytest.mark.parametrize("url", ["postgresql://me:s3c@ret@host/db", "postgresql://host/db?user=me&password=s3cret"])
+@pytest.mark.parametrize(
+    "url",
+    [
+        "postgresql://me:s3c@ret@host/db",
+        "postgresql://me:s3c/r:et#?@host/db?sslmode=require",
+        "postgresql://:s3cret@host/db",
+        "postgresql://host/db?user=me&password=s3cret",
+        "postgresql://host/db?sslpassword=s3c@ret",
+        "--store=postgres://me:s3cret@host/db",
+        "postgresql:/me:s3cret@host/db",
+        "postgresql:me:s3cret@host/db",
+    ],
+)
 def test_a_password_is_hidden(url):
     assert "s3c" not in without_password(url)
+    assert "et" not in without_password(url)
     assert "host/db" in without_password(url)
+
+
+@pytest.mark.parametrize("location", ["postgresql://me@host:5432/db?user=me@corp", "C:/data/a@b.db", "runs/store.db"])
+def test_a_location_without_a_password_is_shown_as_it_is(location):
+    assert without_password(location) == location
+
+
+@pytest.mark.parametrize(
+    "location",
+    [
+        "postgresql:/me:s3cret@host/db",
+        "host=h password=s3cret",
+        "mysql://me:s3cret@h/db",
+        "postgres://me:s3cret@h:x/db",
+    ],
+)
+def test_a_mistyped_url_is_refused_without_its_password(workspace, location):
+    with pytest.raises(StoreError, match="postgresql://") as refusal:
+        Database(location, writable=True)
+    assert "s3cret" not in str(refusal.value)
+    assert list(workspace.folder.iterdir()) == []
+
+
+@pytest.mark.parametrize(("written", "meant"), [("a@b/c", "a@b/c"), ("a%40b", "a@b")])
+def test_a_password_need_not_be_escaped(written, meant):
+    pytest.importorskip("psycopg")
+    url = engine(f"postgresql://me:{written}@127.0.0.1/db", "").url  # does not connect
+    assert (url.password, url.host, url.database) == (meant, "127.0.0.1", "db")
+
+
+def test_a_server_that_refuses_is_explained_without_the_password(postgres):
+    url = make_url(postgres).set(password="s3cret", database="absent").render_as_string(hide_password=False)
+    with pytest.raises(StoreError, match=r"cannot read the store .*\*\*\*") as refusal:
+        Database(url, writable=True)
+    assert "s3cret" not in str(refusal.value)
+
+
+def test_a_closed_database_holds_no_connection(postgres):
+    (database := Database(postgres, writable=True)).close()
+    with database.reading() as connection:
+        driver = connection.connection.dbapi_connection
+    assert driver.closed

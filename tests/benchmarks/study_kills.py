@@ -1,0 +1,47 @@
+"""Kills 100 runs with SIGKILL at seeded random moments, on each database, and checks the store after each."""
+
+import random
+import sys
+import tempfile
+from pathlib import Path
+
+from harness import HERE, Row
+
+import perdure
+
+sys.path.append(str(HERE.parent))
+import kills
+from stores import DATABASES, new_store
+
+KILLS = 100
+PER_STORE = 10  # the first of these falls while the store is being made
+
+
+def measure():
+    for database in DATABASES:
+        chance, interrupted, lost = random.Random(1), 0, 0
+        for first in range(0, KILLS, PER_STORE):
+            with tempfile.TemporaryDirectory() as name, new_store(database, Path(name)) as store:
+                kills.prepare(folder := Path(name))
+                for seed in range(first, first + PER_STORE):
+                    is_early = seed == first or chance.random() < 0.1
+                    after_ticks = 0 if is_early else chance.randint(1, kills.POINTS)
+                    delay = chance.uniform(0, 0.4 if is_early else 0.02)
+                    run, computed = kills.kill_and_check(folder, store, seed, after_ticks, delay)
+                    interrupted += bool(run and run.status == "interrupted")
+                    lost = max(lost, computed - len(run["tick"].points) if run else 0)
+                _check_resuming(folder, store, seed, run)
+        measured = (
+            f"verified after each; {interrupted} runs were cut short and showed as interrupted; no committed task "
+            f"was lost, and at most {lost} of 4 ms had yet to be committed"
+        )
+        yield Row(f"{KILLS} runs killed at random moments ({database})", measured, "always verifies", True)
+
+
+def _check_resuming(folder, store, seed, killed):
+    assert kills.status_of(kills.start_run(folder, store, seed)) == 0
+    resumed = perdure.open_run(store=store)
+    assert sum(point.cached for point in resumed["tick"].points) == (len(killed["tick"].points) if killed else 0)
+    assert kills.status_of(kills.start(folder, "replay", "--plugin", "ticking.py", "--store", store)) == 0
+    found = kills.findings(store)
+    assert (found.problems, found.unsealed_runs) == ([], [])

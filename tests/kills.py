@@ -1,0 +1,120 @@
+"""Kills a run at a random moment, and checks what is left. The tests do it a few times, and a study many."""
+
+import io
+import multiprocessing
+import os
+import sys
+import time
+from contextlib import closing, suppress
+from pathlib import Path
+
+import perdure
+from perdure._cli import main
+from perdure_store import verification
+from perdure_store.database import Database, NoStoreError
+from stores import execute, is_postgres
+
+POINTS = 60
+PLUGIN = """
+import os, time
+import perdure
+
+class TickInputs(perdure.Inputs):
+    point: int
+
+class Tick(perdure.Result):
+    draws: perdure.Array
+
+@perdure.step("tick")
+def tick(inputs: TickInputs, context: perdure.Context) -> Tick:
+    time.sleep(0.004)
+    with open("ticks", "a") as ticks:
+        ticks.write(".")
+    return Tick(draws=context.rng().random(20_000 if inputs.point % 2 else 3))
+
+@perdure.hookimpl
+def perdure_models():
+    return [tick]
+"""
+WORKFLOW = f"steps: {{tick: {{uses: tick, sweep: {{at: {list(range(POINTS))}}}, with: {{point: $sweep.at}}}}}}"
+_BUILT_IN = "perdure-families perdure-readers perdure-estimators perdure-models perdure-reports"
+# Imports take far longer than these runs do, so each process is forked from one that has done them.
+_PROCESSES = multiprocessing.get_context("spawn" if sys.platform == "win32" else "forkserver")
+_IMPORTS = "perdure._cli.display perdure._runner.runner alembic.command dask.local dask.task_spec pytest psycopg"
+_PROCESSES.set_forkserver_preload(_IMPORTS.split())
+
+
+def prepare(folder):
+    (folder / "ticking.py").write_text(PLUGIN)
+    (folder / "workflow.yaml").write_text(WORKFLOW)
+
+
+def start(folder, *arguments):
+    """`perdure` in a process of its own. A fault shows as the exit status 1."""
+    process = _PROCESSES.Process(target=_command, args=(folder, ["perdure", *map(str, arguments)]))
+    process.start()
+    return process
+
+
+def _command(folder, words):
+    os.chdir(folder)
+    os.environ["PERDURE_SKIP_PLUGINS"] = _BUILT_IN
+    while Path("hold").exists():  # so that several can be set off at once
+        time.sleep(0.001)
+    sys.argv, sys.stdout = words, io.StringIO()
+    main()
+
+
+def status_of(process):
+    process.join()
+    return process.exitcode
+
+
+def start_run(folder, store, seed):
+    return start(folder, "run", "--plugin", "ticking.py", "--store", store, "--seed", seed, "--workers", 1)
+
+
+def findings(store):
+    with closing(Database(store, writable=False)) as database:
+        return verification.verify(database)
+
+
+def kill_and_check(folder, store, seed, after_ticks, delay):
+    """Kill `delay` seconds after that many tasks have computed, or for none, after the store is first touched.
+
+    Returns the run, if it was recorded, and how many tasks had computed.
+    """
+    ticks = folder / "ticks"
+    ticks.write_text("")
+    process = start_run(folder, store, seed)
+    while process.is_alive() and not (ticks.stat().st_size >= after_ticks if after_ticks else _is_open(store)):
+        time.sleep(0.002)
+    seen = _recorded(_run_with(seed, store)) if after_ticks else set()
+    time.sleep(delay)
+    process.kill()
+    assert status_of(process) <= 0
+    deadline = time.monotonic() + 30  # a server takes a moment to notice
+    while (run := _run_with(seed, store)) and run.status == "running" and time.monotonic() < deadline:
+        time.sleep(0.05)
+    with suppress(NoStoreError):  # killed before there was one
+        assert findings(store).problems == []
+    if run:
+        assert run.status == ("succeeded" if run._row.finished_at else "interrupted")
+        assert seen <= _recorded(run)
+        assert all(len(point.outputs["draws"]) in (3, 20_000) for point in run["tick"].points)
+    return run, ticks.stat().st_size
+
+
+def _is_open(store):
+    if not is_postgres(store):
+        return Path(f"{store}-wal").exists()
+    ours = "application_name = 'perdure' AND datname = current_database()"
+    return bool(execute(store, f"SELECT 1 FROM pg_stat_activity WHERE {ours}"))
+
+
+def _run_with(seed, store):
+    return next((run for run in perdure.list_runs(store=store, limit=1) if run.seed == seed), None)
+
+
+def _recorded(run):
+    return {point.sweep["at"] for point in run["tick"].points} if run else set()

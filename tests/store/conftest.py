@@ -1,0 +1,1 @@
+from stores import postgres, store  # noqa: F401
