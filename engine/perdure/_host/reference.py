@@ -1,30 +1,16 @@
 """What a step or family takes and gives, read from its types and docstrings."""
 
 import inspect
-from typing import Any, Literal, get_args, get_origin
+from typing import Any
 
 from pydantic import BaseModel
-from pydantic.fields import FieldInfo
 
 from perdure._host.catalogue import Catalogue, OfferedStep, Plugin
+from perdure._host.type_words import in_words
 from perdure._values.base import to_plain
 from perdure._values.distribution import Distribution
-from perdure._values.quantities import NOUNS
-from perdure._workflow import typecheck
 
 _KINDS = ("reader", "estimator", "model", "report", "family")
-# Error messages name types exactly; a reference table reads better with these.
-_PLAINER = (
-    ("a whole number or a number", "a number"),
-    ("a list (each a number)", "numbers"),
-    ("a list (each a whole number)", "whole numbers"),
-    ("text or a list (each text)", "text, or a list of it"),
-    ("a list (each a step that gives any value)", "a list of references"),
-    ("a mapping (each a bytes)", "a mapping"),
-    ("an InputFile", "a path"),
-    ("a Distribution", "a distribution"),
-    ("a LifeData", "lifetimes"),
-)
 
 
 def describe_catalogue(catalogue: Catalogue) -> list[dict[str, Any]]:
@@ -64,30 +50,12 @@ def _heading(name: str, kind: str, documented: object, plugin: Plugin) -> dict[s
 
 
 def _fields(model: type[BaseModel]) -> dict[str, dict[str, Any]]:
-    kinds = typecheck.fields(model)
     return {
-        (key := field.alias or name): {
-            "type": _type_in_words(field, kinds[key]),
+        field.alias or name: {
+            "type": in_words(field.annotation, field.metadata),
             "required": field.is_required(),
             "default": None if field.is_required() else to_plain(field.get_default(call_default_factory=True)),
             "help": " ".join((field.description or "").split()),
         }
         for name, field in model.model_fields.items()
     }
-
-
-def _type_in_words(field: FieldInfo, kinds: typecheck.Type) -> str:
-    options = [field.annotation, *get_args(field.annotation)]
-    notes = [*field.metadata, *(note for option in options for note in getattr(option, "__metadata__", ()))]
-    if len(kinds) == 1 or any(hasattr(note, "written_as") for note in notes):
-        for marker, noun in NOUNS:
-            if any(note is marker for note in notes):
-                return noun
-    choices = [choice for option in options if get_origin(option) is Literal for choice in get_args(option)]
-    return " | ".join(map(str, choices)) if choices and len(kinds) == 1 else _in_plain_words(typecheck.describe(kinds))
-
-
-def _in_plain_words(text: str) -> str:
-    for exact, plain in _PLAINER:
-        text = text.replace(exact, plain)
-    return text

@@ -99,7 +99,7 @@ def _line(axes: Axes, x: Floats, y: Floats, across: Scale, look: Look) -> None:
 def _markers(axes: Axes, x: Floats, y: Floats, across: Scale, up: Scale, look: Look, most: int) -> None:
     """Of markers that would cover one another, one is drawn."""
     points = np.column_stack([x, y])[np.isfinite(x) & np.isfinite(y)]
-    size = 3.6 if len(points) <= 150 else 2.2
+    size = 5.5 if len(points) == 1 else 3.6 if len(points) <= 150 else 2.2
     low, span = np.array([across.low, up.low]), np.array([across.high - across.low, up.high - up.low])
     cells = _COLUMNS
     while len(points) > most:

@@ -153,7 +153,7 @@ def _plain(value: Decimal) -> str:
 
 
 def _scientific(value: Decimal) -> str:
-    if not value:
-        return "0"
+    if value in (0, 1):
+        return str(int(value))
     digits, power = _plain(value.scaleb(-value.adjusted())), str(value.adjusted()).translate(_SUPERSCRIPT)
     return f"10{power}" if digits == "1" else f"{digits.replace('-', '−')}×10{power}"

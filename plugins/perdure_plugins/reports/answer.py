@@ -47,7 +47,7 @@ def model_table(models: Results, mission: float | None, time_unit: str) -> perdu
     return perdure.Table("", columns, " ".join(notes))
 
 
-def lead(step: perdure.Swept[Any], views: Sequence[perdure.View], *, tables: bool) -> list[perdure.View]:
+def lead(step: perdure.Swept[Any], views: Sequence[perdure.View], *, beside_models: bool) -> list[perdure.View]:
     """A description starts with its answer; this is that start, if it is short and no warning repeats it."""
     sentences = [f"{step.name}: {view}" for view in itertools.takewhile(lambda view: isinstance(view, str), views)]
     # A sweep's sentences are quoted all or none: the first point's is no more the answer than another's.
@@ -55,7 +55,7 @@ def lead(step: perdure.Swept[Any], views: Sequence[perdure.View], *, tables: boo
         warned = {warning.lower().rstrip(".") for warning in step.points[0].warnings}
         return [said for said in sentences if said.lower().rstrip(".") not in warned]
     first = views[len(sentences)] if len(views) > len(sentences) else None
-    if tables and isinstance(first, perdure.Table) and row_count(first) <= _MOST_LEAD_ROWS:
+    if isinstance(first, perdure.Table) and row_count(first) <= (1 if beside_models else _MOST_LEAD_ROWS):
         return [replace(first, title=f"{step.name}: {first.title}")]
     return []
 

@@ -53,7 +53,7 @@ def compose(inputs: ReportInputs, context: perdure.Context) -> Document:
         opening.append(answer.model_table(models, _mission(inputs, models, context), context.time_unit))
     for step, views in zip(results, described, strict=True):
         if not answer.is_model(step) and (len(step.points) == 1 or not models):
-            opening += answer.lead(step, views, tables=not models)
+            opening += answer.lead(step, views, beside_models=bool(models))
     written = _workflow_if_described(context.provenance.workflow)
     sections = [
         Section(step.name, step.uses, _description(written.get("steps", {}).get(step.step)), _long_tables_last(views))
