@@ -8,16 +8,14 @@ from scipy import special
 
 import perdure
 from perdure_plugins.models.redundancy.sampled import limits
-from perdure_plugins.models.redundancy.sampled.estimates import Curve, Estimate, Mean
+from perdure_plugins.models.redundancy.sampled.estimates import UNSTEADY, Curve, Estimate, Mean
 from perdure_plugins.models.redundancy.sampled.inputs import SamplingInputs
 from perdure_plugins.models.redundancy.sampled.lifetime import SimulatedLifetime, essential_knots
 from perdure_plugins.models.redundancy.sampled.result import SimulatedReliability
 from perdure_plugins.models.redundancy.system import System
 
 # A relative error above this, which 25 failures give, is too rough to build on.
-ROUGH = 0.2
-# An error estimate whose own variance, over its square, is above this rests on a few histories.
-UNSTEADY = 0.1
+_ROUGH = 0.2
 # The tabulated curve stays within this many standard errors of the full one.
 _TABLE_TOLERANCE = 0.2
 
@@ -87,7 +85,7 @@ def _at_times(
             f"no failure was seen by {name_times(times[unseen], context)}, so the unreliability given there "
             f"is an upper bound, not an estimate; {cure}"
         )
-    if (rough := (error > ROUGH * failing) & ~unseen).any():
+    if (rough := (error > _ROUGH * failing) & ~unseen).any():
         context.warn(
             f"the unreliability at {name_times(times[rough], context)} rests on few failures, with a standard "
             f"error of up to {100 * np.max(error[rough] / failing[rough]):.0f} %; {cure}"
@@ -150,7 +148,7 @@ def _mission_times(
             error = math.sqrt(failing * level / curve.trials[at]) if counted else curve.standard_error[at]
         if ever < failing:
             missions.append((math.inf, math.inf, math.inf))
-        elif error <= ROUGH * min(failing, level):
+        elif error <= _ROUGH * min(failing, level):
             missions.append(
                 (time, _time_of(curve, failing - deviate * error), _time_of(curve, failing + deviate * error))
             )
@@ -167,8 +165,9 @@ def _lifetime(
     system: System, inputs: SamplingInputs, curve: Curve, mttf: Mean | None, missions: Sequence[float]
 ) -> SimulatedLifetime:
     failing, error = curve.unreliability, curve.standard_error
-    good = (failing > 0) & (failing < 1) & (error <= ROUGH * failing) & (curve.times < 1e300)
-    # One unbroken stretch, since the table is interpolated.
+    good = (failing > 0) & (failing < 1) & (error <= _ROUGH * failing) & (curve.times < 1e300)
+    # One stretch without gaps or long leaps, since the table is interpolated.
+    good[:-1] &= (curve.times[:-1] > curve.times[1:] / 2) | (failing[:-1] > failing[1:] / 1.1)
     if (last := np.flatnonzero(good)).size:
         good[: np.flatnonzero(np.append(True, ~good[: last[-1]]))[-1]] = False
     times, hazards = curve.times[good], _hazards(failing[good])

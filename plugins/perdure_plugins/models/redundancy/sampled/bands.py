@@ -17,6 +17,7 @@ from perdure_plugins.models.redundancy.sampled import draws, histories, kernels
 from perdure_plugins.models.redundancy.sampled.counting import share
 from perdure_plugins.models.redundancy.sampled.excursions import Excursions, Failures
 from perdure_plugins.models.redundancy.sampled.guesses import Guesser
+from perdure_plugins.models.redundancy.sampled.streams import Stream, planning_stream
 from perdure_plugins.models.redundancy.sampled.windows import CERTAIN, Particles, first_errors
 from perdure_plugins.models.redundancy.system import System
 
@@ -45,7 +46,7 @@ class Course:
     @classmethod
     def to(cls, system: System, horizon: float, errors: float) -> "Course":
         """`errors` is about how many a history holds."""
-        outages = draws.outages(system, np.random.default_rng(0), np.full(512, horizon / 2))
+        outages = draws.outages(system, planning_stream(), np.full(512, horizon / 2))
         filled = float(np.minimum(outages, horizon).mean()) / horizon if horizon else 1.0
         cycling, load = errors > 2 * system.n, errors * filled
         usual = int(min(load, max(system.n - system.k - 1, 0))) if cycling and not system.hot_spare else 0
@@ -62,7 +63,7 @@ class Course:
         slow = (self.system.errors, self.system.recovery, self.system.latency)
         return 30 + 15 * self.system.n + sum(draws.slowness(each, by_inversion=True) for each in slow)
 
-    def sample(self, size: int, most_work: float, rng: np.random.Generator) -> tuple[Failures | None, float]:
+    def sample(self, size: int, most_work: float, rng: Stream) -> tuple[Failures | None, float]:
         """The weighted failures of `size` histories, or None if `most_work` is not enough; and the work done."""
         system = self.system
         exposure = min(float(system.errors.cumulative_hazard(self.horizon)), CERTAIN)
@@ -73,7 +74,9 @@ class Course:
         haste = 1 + (system.n - system.k) * guesser.filled(np.array([self.horizon])) ** 2
         needed, ratios = first_errors(np.full((system.n, size), exposure), haste, rng)
         times = draws.time_at(system.errors, needed.ravel()).reshape(needed.shape)
-        batch = histories.Batch(system, rng, np.where(needed <= exposure, np.minimum(times, self.horizon), times))
+        batch = histories.Batch.starting_with(
+            system, rng, np.where(needed <= exposure, np.minimum(times, self.horizon), times)
+        )
         batch.watch(self.stride, self.usual)
         batch.run(self.horizon, most_work)
         work = batch.work + size * system.n * (4 + draws.slowness(system.errors, by_inversion=True))
@@ -177,7 +180,7 @@ def _chunk(
     bands: list[Band], sizes: list[int], chunks: list[int], bit_generator: str, index: int, context: perdure.Context
 ) -> dict[int, Scores]:
     position = int(np.searchsorted(np.cumsum(chunks), index, side="right"))
-    band, rng = bands[position], context.rng(bit_generator)
+    band, rng = bands[position], Stream(context.rng(bit_generator))
     total = share(sizes[position], chunks[position], index - sum(chunks[:position]))
     batches = -(-total // band.course.batch_size)
     parts = []

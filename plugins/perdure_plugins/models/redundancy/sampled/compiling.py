@@ -12,7 +12,7 @@ from llvmlite import binding
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
-_SOURCES = ("compiling.py", "elementary.py", "kernels.py")
+_SOURCES = ("compiling.py", "elementary.py", "fused.py", "kernels.py", "streams.py")
 # numpy's error model drops the test for division by zero, which would keep loops from being vectorised.
 _OPTIONS: dict[str, Any] = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
 _PART_OPTIONS: dict[str, Any] = {**_OPTIONS, "forceinline": True, "no_cpython_wrapper": True}

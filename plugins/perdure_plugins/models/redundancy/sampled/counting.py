@@ -7,11 +7,13 @@ from dataclasses import dataclass
 import numpy as np
 
 import perdure
-from perdure_plugins.models.redundancy.sampled import kernels
+from perdure_plugins.models.redundancy.sampled import fused, kernels
 from perdure_plugins.models.redundancy.sampled.histories import FOREVER, Batch, most_lanes, on_clock
+from perdure_plugins.models.redundancy.sampled.streams import Stream
 from perdure_plugins.models.redundancy.system import System
 
 _CHUNK_WORK = 1e7
+_MOST_IN_TURN = 2**16
 _MOST_CELLS = 2**15
 
 
@@ -73,6 +75,10 @@ class Order:
     follow_work: float = 0.0
     """What may be spent on following histories past `horizon` to their failure."""
 
+    @property
+    def may_be_cut(self) -> bool:
+        return 0 < self.follow_work < 1.2 * self.expected_work
+
 
 def count(system: System, bins: Bins, order: Order, bit_generator: str, context: perdure.Context) -> Tally:
     if not order.histories:
@@ -90,13 +96,14 @@ def share(total: int, parts: int, index: int) -> int:
 def _chunk(
     system: System, bins: Bins, order: Order, bit_generator: str, chunks: int, index: int, context: perdure.Context
 ) -> Tally:
-    rng = context.rng(bit_generator)
+    rng = Stream(context.rng(bit_generator))
     histories = share(order.histories, chunks, index)
-    batches = -(-histories // most_lanes(system))
+    abreast = order.may_be_cut or rng.kind is None or fused.laws(system) is None
+    batches = -(-histories // (most_lanes(system) if abreast else _MOST_IN_TURN))
     counts, sums = np.zeros(bins.knots.size, dtype=np.int64), np.zeros(4)
     reach, work, started = math.inf, 0.0, 0
     for number in range(batches):
-        batch = Batch.fresh(system, rng, share(histories, batches, number))
+        batch = Batch.fresh(system, rng, share(histories, batches, number), abreast=abreast)
         started += batch.size
         known = order.horizon
         if order.follow_work:

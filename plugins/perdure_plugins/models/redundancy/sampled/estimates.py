@@ -8,6 +8,9 @@ from scipy import special
 
 import perdure
 
+# An estimated variance whose own variance, over its square, is above this rests on a few histories.
+UNSTEADY = 0.1
+
 
 @dataclass(frozen=True)
 class Curve:
@@ -39,9 +42,9 @@ class Curve:
         seen = self.unreliability > 0
         return np.where(seen, self.standard_error / np.where(seen, self.unreliability, 1.0), math.inf)
 
-    def worst_error(self, times: perdure.Array, levels: tuple[float, ...]) -> float:
-        """The largest relative error at those of `times` and `levels` that the curve reaches."""
-        at = np.append(np.searchsorted(self.times, times), np.searchsorted(self.unreliability, 1 - np.array(levels)))
+    def worst_error(self, times: perdure.Array, levels: perdure.Array) -> float:
+        """The largest relative error at those of `times` and of the unreliabilities `levels` that the curve reaches."""
+        at = np.append(np.searchsorted(self.times, times), np.searchsorted(self.unreliability, levels))
         return float(self.relative_error()[at[at < self.times.size]].max(initial=0.0))
 
     def then(self, later: "Curve") -> "Curve":

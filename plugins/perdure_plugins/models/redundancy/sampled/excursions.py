@@ -11,6 +11,7 @@ import numpy as np
 import perdure
 from perdure_plugins.models.redundancy.sampled import draws
 from perdure_plugins.models.redundancy.sampled.guesses import Guesser
+from perdure_plugins.models.redundancy.sampled.streams import Stream
 from perdure_plugins.models.redundancy.sampled.windows import Particles, Window
 
 Failures = tuple[perdure.IntArray, perdure.Array, perdure.Array]
@@ -23,7 +24,7 @@ _LEAST_SURVIVAL = 0.05
 class Excursions:
     """Follows particles to the end of their excursions, and collects weighted failures."""
 
-    def __init__(self, guesser: Guesser, usual: int, rng: np.random.Generator) -> None:
+    def __init__(self, guesser: Guesser, usual: int, rng: Stream) -> None:
         self.system, self.horizon = guesser.system, guesser.horizon
         self.guesser, self.usual, self.rng = guesser, usual, rng
         self.failures: list[Failures] = []
@@ -57,12 +58,12 @@ class Excursions:
         worth = max(calm_promise.sum() + struck_promise.sum() + self._scored, 5e-324)
 
         survival = np.clip(calm_promise / worth * population, _LEAST_SURVIVAL, 1.0)
-        calm = np.flatnonzero((self.rng.random(survival.size) < survival) & (calm_weight > 0))
+        calm = np.flatnonzero((self.rng.uniforms(survival.size) < survival) & (calm_weight > 0))
         recovered = particles.take(calm, calm_weight[calm] / survival[calm])
         recovered.now[:], recovered.erring[:] = window.end[calm], 0
 
         expected = np.maximum(struck_promise / worth * population, _LEAST_SURVIVAL)
-        copies = (expected + self.rng.random(expected.size)).astype(np.int64) * (exposure > 0)
+        copies = (expected + self.rng.uniforms(expected.size)).astype(np.int64) * (exposure > 0)
         struck = np.repeat(np.arange(copies.size), copies)
         times, modules, ratios = window.force_error(struck, haste[struck], self.rng)
         erring = particles.take(struck, (struck_weight / expected)[struck] * ratios)

@@ -7,6 +7,7 @@ from scipy import special
 
 import perdure
 from perdure_plugins.models.redundancy.sampled import draws
+from perdure_plugins.models.redundancy.sampled.streams import Stream
 from perdure_plugins.models.redundancy.sampled.windows import Particles, Window
 from perdure_plugins.models.redundancy.system import System
 
@@ -24,7 +25,7 @@ class Guess(NamedTuple):
 
 
 class Guesser:
-    def __init__(self, system: System, horizon: float, rng: np.random.Generator) -> None:
+    def __init__(self, system: System, horizon: float, rng: Stream) -> None:
         self.system, self.horizon = system, horizon
         lengths, ratios = draws.stretched_outages(system, rng, np.full(256, horizon / 2))
         order = np.argsort(lengths)
@@ -43,7 +44,7 @@ class Guesser:
 
     def filled(self, spans: perdure.Array) -> perdure.Array:
         """The mean share of each span that an outage from its start fills."""
-        return self._filled.take(spans.view(np.int64) >> _SHIFT, mode="clip")
+        return np.asarray(self._filled.take(spans.view(np.int64) >> _SHIFT, mode="clip"))
 
     def guess(self, particles: Particles, window: Window, exposure: perdure.Array) -> Guess:
         """One row a way to fail: before the first recovery, before the second, … and soon after the last."""

@@ -7,8 +7,18 @@ import numpy as np
 
 import perdure
 from perdure_plugins.families import Weibull
-from perdure_plugins.models.redundancy.sampled import draws, kernels
-from perdure_plugins.models.redundancy.sampled.kernels import ERRORS, FAILED, LIVE, MODULES, NOW, ROUNDS, SIGHTED
+from perdure_plugins.models.redundancy.sampled import draws, fused, kernels
+from perdure_plugins.models.redundancy.sampled.kernels import (
+    ERRORS,
+    FAILED,
+    LIVE,
+    MODULES,
+    NOW,
+    ROUNDS,
+    SIGHTED,
+    WAITING,
+)
+from perdure_plugins.models.redundancy.sampled.streams import Stream, planning_stream
 from perdure_plugins.models.redundancy.system import System
 
 FOREVER = sys.float_info.max
@@ -57,7 +67,7 @@ def expected_errors(system: System, horizon: float) -> float:
     erring = -math.expm1(-exposure) * system.n
     if horizon == 0 or erring == 0:
         return erring
-    rng, size = np.random.default_rng(0), 512
+    rng, size = planning_stream(), 512
     cycles = draws.outages(system, rng, np.full(size, horizon / 2))
     if not draws.errors_on_clock(system):
         cycles = cycles + draws.durations(system.errors, rng, size)
@@ -66,29 +76,43 @@ def expected_errors(system: System, horizon: float) -> float:
 
 
 class Batch:
-    """Histories that start together, from the modules' first errors: one row a module, one column a history."""
+    """Histories that advance together. Make one with `fresh` or `starting_with`."""
 
-    def __init__(self, system: System, rng: np.random.Generator, first_errors: perdure.Array) -> None:
-        self.system, self.rng = system, rng
-        self.size = size = len(first_errors[0])
-        self._lanes = np.zeros((MODULES + 2 * system.n, size))
-        self._lanes[MODULES : MODULES + system.n] = first_errors
-        self._lanes[kernels.ERRING] = self._lanes[kernels.DRAGGED] = -1
+    def __init__(self, system: System, rng: Stream, size: int, lanes: int) -> None:
+        self.system, self.rng, self.size = system, rng, size
+        self._lanes = np.zeros((MODULES + 2 * system.n, lanes))
         self._counters = np.zeros(kernels.COUNTERS, dtype=np.int64)
-        self._counters[LIVE] = size
-        self._lifetimes, self._down, self._ended = np.empty(size), np.empty(size), np.empty(size, dtype=np.int64)
+        self._counters[WAITING] = size
+        self._lifetimes = np.empty(size)
+        self._laws: perdure.Array | None = None
         self._stride = self._usual = 0
         self._sights: list[perdure.Array] = []
         self._clock = _weibull_clock(system)
         self._prices = start_work(system), error_work(system), round_work(system)
 
     @classmethod
-    def fresh(cls, system: System, rng: np.random.Generator, size: int) -> "Batch":
-        return cls(system, rng, draws.durations(system.errors, rng, system.n * size).reshape(system.n, size))
+    def starting_with(cls, system: System, rng: Stream, first_errors: perdure.Array) -> "Batch":
+        """`first_errors` has one row a module and one column a history."""
+        size = len(first_errors[0])
+        batch = cls(system, rng, size, size)
+        batch._lanes[MODULES : MODULES + system.n] = first_errors
+        batch._lanes[kernels.ERRING] = batch._lanes[kernels.DRAGGED] = -1
+        batch._counters[[LIVE, WAITING]] = size, 0
+        return batch
+
+    @classmethod
+    def fresh(cls, system: System, rng: Stream, size: int, *, abreast: bool = True) -> "Batch":
+        """Unless `abreast`, some may wait for others to end: that is faster, but tells less if it is cut short."""
+        if rng.kind is None or (laws := fused.laws(system)) is None:
+            first_errors = draws.durations(system.errors, rng, system.n * size)
+            return cls.starting_with(system, rng, first_errors.reshape(system.n, size))
+        batch = cls(system, rng, size, size if abreast else min(size, fused.LANES))
+        batch._laws = laws
+        return batch
 
     @property
     def live(self) -> int:
-        return int(self._counters[LIVE])
+        return int(self._counters[LIVE] + self._counters[WAITING])
 
     @property
     def lifetimes(self) -> perdure.Array:
@@ -98,6 +122,8 @@ class Batch:
     @property
     def reach(self) -> float:
         """The time up to which every live history is known."""
+        if self._counters[WAITING]:
+            return -1.0
         return float(np.nextafter(self._lanes[NOW, : self.live].min(), -1)) if self.live else math.inf
 
     @property
@@ -122,6 +148,14 @@ class Batch:
     def run(self, horizon: float, most_work: float) -> None:
         """Go on until every history has failed or passed `horizon`, or the batch's work reaches `most_work`."""
         system, rng, clocked = self.system, self.rng, on_clock(self.system)
+        if self._laws is not None and rng.kind is not None:
+            start, error, round_ = self._prices
+            fused.play(
+                self._lanes, self._counters, self._laws, bool(self._clock[1]), system.coverage, system.n - system.k,
+                system.hot_spare, rng.words, rng.kind, horizon, max((most_work - start * self.size) / error, 1.0),
+                round_ / error, self._lifetimes,
+            )  # fmt: skip
+            return
         if not self._counters[ROUNDS]:
             self._advance(np.zeros(self.size), np.zeros(self.size), horizon)
         while (live := self.live) and self.work < most_work:
@@ -158,8 +192,8 @@ class Batch:
             system.hot_spare,
             horizon,
             self._lifetimes,
-            self._down,
-            self._ended,
+            np.empty(self.size),
+            np.empty(self.size, dtype=np.int64),
             self._stride,
             self._usual,
             sights,

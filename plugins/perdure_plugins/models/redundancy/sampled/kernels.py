@@ -12,9 +12,9 @@ from perdure_plugins.models.redundancy.sampled.compiling import inlined, kernel
 from perdure_plugins.models.redundancy.sampled.elementary import bits, weibull_waits
 
 # Rows of the lanes: these, then each module's next error, then the time from which each is good.
-NOW, ERRING, HISTORY, DRAGGED, NEXT_SIGHT, MODULES = range(6)
+HISTORY, NEXT_SIGHT, DRAGGED, NOW, ERRING, MODULES = range(6)
 # Counters that last from one call to the next.
-LIVE, FAILED, SIGHTED, ROUNDS, ERRORS, COUNTERS = range(6)
+LIVE, WAITING, FAILED, SIGHTED, ROUNDS, ERRORS, COUNTERS = range(7)
 
 
 @inlined
@@ -79,7 +79,8 @@ def _sight(lanes: perdure.Array, lane: int, counters: perdure.IntArray, sights: 
 
 
 @kernel(
-    "void(f8[:, ::1], i8[::1], f8[::1], f8[::1], f8, f8, b1[::1], i8, b1, f8, f8[::1], f8[::1], i8[::1], i8, i8, f8[:, ::1])"
+    "void(f8[:, ::1], i8[::1], f8[::1], f8[::1], f8, f8, b1[::1], i8, b1, f8,"
+    " f8[::1], f8[::1], i8[::1], i8, i8, f8[:, ::1])"
 )
 def advance(  # noqa: C901
     lanes: perdure.Array,
@@ -132,7 +133,7 @@ def advance(  # noqa: C901
             time = now[np.uint64(ended[i])]
             lifetimes[np.uint64(failed)] = time
             failed += time <= horizon
-        for row in range(lanes.shape[0]):
+        for row in range(HISTORY if stride else DRAGGED if hot_spare else NOW, lanes.shape[0]):
             values = lanes[row]
             for i in range(count):
                 values[np.uint64(ended[np.uint64(count - 1 - i)])] = values[np.uint64(live - 1 - i)]

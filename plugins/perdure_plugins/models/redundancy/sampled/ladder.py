@@ -11,12 +11,13 @@ import perdure
 from perdure_plugins.models.redundancy.sampled import draws, limits
 from perdure_plugins.models.redundancy.sampled.bands import Band, Course, Scores, score
 from perdure_plugins.models.redundancy.sampled.excursions import Failures
+from perdure_plugins.models.redundancy.sampled.streams import Stream
 from perdure_plugins.models.redundancy.sampled.survey import Survey
 
 _FEWEST_HISTORIES = 16
 _TRIAL_PARTICLES = 2048
 _MOST_BANDS = 400
-_KNOTS_IN_BAND = 16
+_KNOTS_IN_BAND = 256
 # A band starts where this share of the failures by its end have happened, or later.
 _EARLIER_SHARE = 0.25
 # Failures that cannot add this share to any answer need no bands of their own.
@@ -43,7 +44,7 @@ class Trial:
 
 
 class Ladder:
-    def __init__(self, survey: Survey, budget: float, rng: np.random.Generator) -> None:
+    def __init__(self, survey: Survey, budget: float, rng: Stream) -> None:
         self.survey, self.system, self.budget, self.rng = survey, survey.system, budget, rng
         self.work = 0.0
 
@@ -67,18 +68,18 @@ class Ladder:
             times = times[times < horizon]
         raise perdure.StepError("the budget is too small for the rare-event method to start; raise budget")
 
-    def climb(self, top: Trial, levels: perdure.Array, ceiling: float) -> Trial:
-        """Go on from `top` to past the highest of the unreliabilities `levels` that is in reach, or to `ceiling`."""
+    def climb(self, top: Trial, levels: perdure.Array) -> Trial:
+        """Go on from `top` to past the highest of the unreliabilities `levels` that is in reach."""
         trial, allowed = top, self.work + self.budget / 8
         while (above := levels[1.5 * levels > trial.unreliability]).size and self.work < allowed:
             # No failure comes before an error, which also gives a start from time 0.
             soonest = float(draws.time_at(self.system.errors, above[:1] / self.system.n)[0])
-            horizon = min(max(2 * trial.course.horizon, soonest, 1e-300), ceiling)
-            later = self.trial(horizon) if trial.course.horizon < horizon < 1e300 else None
+            horizon = max(2 * trial.course.horizon, soonest, 1e-300)
+            later = self.trial(horizon) if horizon < 1e300 else None
             if later is None:
                 break
             trial = later
-            if trial.unreliability >= above[0] or horizon == ceiling:
+            if trial.unreliability >= above[0]:
                 top = trial
         return top
 
@@ -86,15 +87,15 @@ class Ladder:
         """Bands from time 0 to `top`, with the trial's scores, that serve `times` and the unreliabilities `levels`."""
         rungs: list[tuple[Band, Scores]] = []
         trial: Trial | None = top
-        smallest = top.unreliability
+        smallest = float(levels.min(initial=top.unreliability))
         while trial is not None:
             end, failing = trial.course.horizon, trial.unreliability
             start = self._start(trial)
-            if ((times > start) & (times <= end)).any() or (levels > failing * _EARLIER_SHARE / 2).any():
+            if ((times > start) & (times <= end)).any():
                 smallest = min(smallest, failing * _EARLIER_SHARE) if smallest else failing
-            pending = (levels < 2 * failing).any() and failing > 0
-            if not pending and limits.failure_bound(self.system, np.array([start]))[0] <= _NEGLIGIBLE * smallest:
-                start = float(times[times <= start].max(initial=-1.0))
+            bound, earlier = limits.failure_bound(self.system, np.array([start]))[0], times[times <= start]
+            if bound <= _NEGLIGIBLE * smallest and (not earlier.size or not failing or len(rungs) > _MOST_BANDS // 4):
+                start = float(earlier.max(initial=-1.0))
             below = self.trial(start) if start >= 0 and end > 0 and len(rungs) < _MOST_BANDS else None
             rungs.append(self._band(trial, -1.0 if below is None else start, times))
             trial = below

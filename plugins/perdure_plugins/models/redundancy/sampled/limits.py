@@ -8,14 +8,7 @@ from scipy import special
 import perdure
 from perdure_plugins.families import Fixed
 from perdure_plugins.models.redundancy.sampled import draws
-from perdure_plugins.models.redundancy.sampled.inputs import SamplingInputs
 from perdure_plugins.models.redundancy.system import System
-
-
-def budget(inputs: SamplingInputs) -> float:
-    if inputs.budget is not None:
-        return float(inputs.budget)
-    return 2e9 if inputs.histories is None else max(2e10, 1e3 * inputs.histories)
 
 
 def cannot_fail(system: System) -> bool:

@@ -5,33 +5,33 @@ import math
 import numpy as np
 
 import perdure
-from perdure_plugins.models.redundancy.sampled import limits
 from perdure_plugins.models.redundancy.sampled.counting import Bins, Order, Tally, count
 from perdure_plugins.models.redundancy.sampled.estimates import Curve, Estimate, Mean
-from perdure_plugins.models.redundancy.sampled.inputs import SamplingInputs
+from perdure_plugins.models.redundancy.sampled.goal import Goal
+from perdure_plugins.models.redundancy.sampled.histories import FOREVER
 from perdure_plugins.models.redundancy.sampled.survey import Survey
 
-DEFAULT_HISTORIES = 1_000_000
 FEWEST_HISTORIES = 100
 _FIRST_ROUND = 100_000
-# Events that may go on following histories to failure, unasked and when `levels` ask for it.
-_FOLLOW_WORK, _LEVELS_WORK = 3e8, 1e9
 
 
 class Simulation:
-    """Histories taken to `horizon`, of which as many as `follow_work` pays for are followed to failure."""
+    """Histories taken through the goal's times, of which as many as it pays for are followed to failure."""
 
-    def __init__(
-        self,
-        survey: Survey,
-        inputs: SamplingInputs,
-        horizon: float,
-        budget: float,
-        context: perdure.Context,
-        also: float = 0.0,
-    ) -> None:
-        self.survey, self.inputs, self.horizon, self.budget, self.context = survey, inputs, horizon, budget, context
-        self.bins = survey.bins(np.append(inputs.times, [horizon, also]))
+    def __init__(self, survey: Survey, goal: Goal, expected: int, context: perdure.Context) -> None:
+        """About `expected` histories will be asked for."""
+        self.survey, self.goal, self.context = survey, goal, context
+        self.horizon = survey.last_affordable(goal.times, FEWEST_HISTORIES, goal.budget)
+        self.far_level = 0.0
+        """The highest of the levels that may lie beyond the horizon."""
+        for level in goal.levels:
+            passed = survey.time_past(level)
+            if passed <= self.horizon or survey.affordable(passed, min(goal.levels_work, goal.budget)) >= expected:
+                self.horizon = max(self.horizon, passed)
+            else:
+                self.far_level = level
+        self.horizon = min(self.horizon, FOREVER)
+        self.bins = survey.bins(np.append(goal.times, self.horizon))
         self.stopped = self.followed = Tally.empty(self.bins)
 
     @property
@@ -39,31 +39,46 @@ class Simulation:
         return self.stopped.histories + self.followed.histories
 
     @property
+    def ended(self) -> int:
+        """How many were followed all the way."""
+        return self.followed.histories if math.isinf(self.followed.reach) else 0
+
+    @property
     def work(self) -> float:
         return self.stopped.work + self.followed.work
 
     def affordable(self) -> int:
-        return self.survey.affordable(self.horizon, self.budget - self.work)
+        return self.survey.affordable(self.horizon, self.goal.budget - self.work)
 
-    def extend(self, histories: int, follow_work: float, levels: tuple[float, ...] = ()) -> None:
-        survey, left = self.survey, self.budget - self.work
-        each = survey.work_by(self.horizon)
-        follow_work = min(follow_work - self.followed.work, left)
-        if (followed := min(histories, survey.affordable(math.inf, follow_work))) < histories:
-            follow_work = min(follow_work, left - 1.3 * each * histories)
-            followed = min(histories, survey.affordable(math.inf, follow_work))
-        if followed < min(histories, FEWEST_HISTORIES) or (limits.mean_is_infinite(survey.system) and not levels):
-            followed = 0
-        if levels and not self.followed.histories:
-            # Even if their ends are out of reach, enough histories may get as far as the levels.
-            followed = max(followed, min(histories, math.ceil(1000 / (1 - min(levels))), int(follow_work / each)))
+    def extend(self, histories: int) -> None:
+        survey, goal = self.survey, self.goal
+        each, left = survey.work_by(self.horizon), goal.budget - self.work
         most = max(left / histories, 2 * each)
-        if followed > 0:
-            allowed = min(3 * follow_work if math.isfinite(survey.life_errors) else follow_work, left) / followed
-            order = Order(followed, self.horizon, min(survey.work_by(math.inf), allowed), most, allowed)
-            self.followed += count(survey.system, self.bins, order, self.inputs.bit_generator, self.context)
-        order = Order(histories - max(followed, 0), self.horizon, each, most)
-        self.stopped += count(survey.system, self.bins, order, self.inputs.bit_generator, self.context)
+        followed, allowed = self._follow(histories, each, left)
+        order = Order(followed, self.horizon, min(survey.work_by(math.inf), max(allowed, each)), most, allowed)
+        self.followed += count(survey.system, self.bins, order, goal.bit_generator, self.context)
+        order = Order(histories - followed, self.horizon, each, most)
+        self.stopped += count(survey.system, self.bins, order, goal.bit_generator, self.context)
+
+    def _follow(self, histories: int, each: float, left: float) -> tuple[int, float]:
+        """How many of `histories` to follow past the horizon, and the work allowed for one."""
+        survey, goal = self.survey, self.goal
+        if self.horizon == FOREVER:
+            return histories, left / histories
+        work = max(goal.mttf_work, goal.levels_work if self.far_level else 0.0)
+        if not work:
+            return 0, 0.0
+        work = min(max(work, 3 * each * (self.histories + histories)) - self.followed.work, left)
+        if survey.affordable(math.inf, work) < histories:
+            work = min(work, left - 1.3 * each * histories)
+        followed = min(histories, survey.affordable(math.inf, work))
+        # Even if their ends are out of reach, enough histories may get as far as the level.
+        wanted = min(histories, math.ceil(1000 / self.far_level), int(work / each)) if self.far_level else 0
+        if not self.followed.histories and followed < wanted:
+            return wanted, work / wanted
+        if followed < min(histories, FEWEST_HISTORIES):
+            return 0, 0.0
+        return followed, min(work * (2 if math.isinf(survey.reach) or survey.system.renewal else 1), left) / followed
 
     def curve(self, after: float = -1.0) -> Curve:
         """The unreliability of a system that has survived to `after`, which must be a knot."""
@@ -104,38 +119,25 @@ def _counted(bins: Bins, tally: Tally, after: float, reach: float) -> Curve:
     return Curve(bins.knots[start:stop], failing, error, np.full(failing.size, float(trials)))
 
 
-def simulate(
-    survey: Survey, inputs: SamplingInputs, precision: float | None, follow: bool, context: perdure.Context
-) -> Estimate:
-    """Run `inputs.histories`, or as many as `precision` takes."""
-    budget = limits.budget(inputs)
-    times = np.unique(inputs.times)
-    horizon = survey.last_affordable(times, FEWEST_HISTORIES, budget)
-    simulation = Simulation(survey, inputs, horizon, budget, context)
-    targets = times[limits.failure_bound(survey.system, times) > 0]
-    wanted = (inputs.histories or DEFAULT_HISTORIES) if precision is None else _FIRST_ROUND
+def simulate(survey: Survey, goal: Goal, context: perdure.Context) -> Estimate:
+    """Run the goal's histories, or as many as its precision takes."""
+    precision = goal.precision
+    wanted = goal.histories if precision is None else _FIRST_ROUND
+    simulation = Simulation(survey, goal, wanted, context)
     if precision is not None:
         wanted = max(min(wanted, simulation.affordable() // 8), FEWEST_HISTORIES)
-    ran_out = False
-    while wanted and not ran_out:
+    short = False
+    while wanted and not short:
         more = min(wanted, simulation.affordable())
-        ran_out = more < wanted
+        short = more < wanted
         if more < FEWEST_HISTORIES:
             break
-        asked = 3 * survey.work_by(horizon) * (simulation.histories + more)
-        follow_work = inputs.budget or max(asked, _LEVELS_WORK if inputs.levels else _FOLLOW_WORK)
-        simulation.extend(more, follow_work if follow or inputs.levels else 0.0, inputs.levels)
+        simulation.extend(more)
         wanted = 0
-        if precision is not None and (excess := simulation.curve().worst_error(targets, inputs.levels) / precision) > 1:
-            wanted = max(math.ceil(simulation.histories * (min(1.1 * excess**2, 16) - 1)), FEWEST_HISTORIES)
-    curve, followed = simulation.curve(), simulation.followed
-    if precision is not None:
-        ran_out = curve.worst_error(targets, inputs.levels) > precision
+        if precision is not None:
+            excess = simulation.curve().worst_error(goal.targets, goal.levels) / precision
+            if excess > 1:
+                wanted = max(math.ceil(simulation.histories * (min(1.1 * excess * excess, 16) - 1)), FEWEST_HISTORIES)
     return Estimate(
-        curve,
-        simulation.mttf(),
-        simulation.histories,
-        followed.histories if math.isinf(followed.reach) else 0,
-        simulation.work,
-        ran_out or curve.times.max(initial=-1) < times[-1],
+        simulation.curve(), simulation.mttf(), simulation.histories, simulation.ended, simulation.work, short
     )

@@ -8,6 +8,7 @@ import numpy as np
 import perdure
 from perdure_plugins.models.redundancy.sampled import draws, histories
 from perdure_plugins.models.redundancy.sampled.counting import Bins
+from perdure_plugins.models.redundancy.sampled.streams import Stream
 from perdure_plugins.models.redundancy.system import System
 
 _HISTORIES = 256
@@ -25,7 +26,7 @@ class Survey:
     """Errors in a whole life: inf if too few lives ended to tell."""
 
     @classmethod
-    def take(cls, system: System, rng: np.random.Generator) -> "Survey":
+    def take(cls, system: System, rng: Stream) -> "Survey":
         batch = histories.Batch.fresh(system, rng, _HISTORIES)
         batch.run(histories.FOREVER, _WORK + batch.work)
         ended = batch.size - batch.live
@@ -38,8 +39,14 @@ class Survey:
         seen = rank < self.lifetimes.size and self.lifetimes[rank] <= self.reach
         return float(self.lifetimes[rank]) if seen else math.inf
 
+    def time_past(self, unreliability: float) -> float:
+        """A time by which the system's unreliability has almost surely passed this; inf if none was seen."""
+        return self.time_of(
+            unreliability + 4 * math.sqrt(unreliability * (1 - unreliability) / _HISTORIES) + 8 / _HISTORIES
+        )
+
     def errors_by(self, horizon: float) -> float:
-        if math.isinf(horizon):
+        if horizon >= histories.FOREVER:
             return self.life_errors
         # Lives that the survey could not see to their end may go on for much longer than the rest.
         longest = self.life_errors if math.isinf(self.reach) or self.system.renewal else math.inf
@@ -70,7 +77,9 @@ class Survey:
 
     def bins(self, times: perdure.Array) -> Bins:
         seen = self.lifetimes[self.lifetimes > 0]
-        marks = np.concatenate([seen, times[times > 0], [self.reach] if 0 < self.reach < math.inf else []])
+        marks = np.concatenate(
+            [seen, times[(times > 0) & (times < histories.FOREVER)], [self.reach] if 0 < self.reach < math.inf else []]
+        )
         if not marks.size:
             marks = np.ones(1)
         first_error = float(draws.time_at(self.system.errors, np.array([1e-12]))[0])

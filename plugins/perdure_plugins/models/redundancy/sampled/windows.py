@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 import perdure
 from perdure_plugins.models.redundancy.sampled import draws
 from perdure_plugins.models.redundancy.sampled.elementary import NARROW
+from perdure_plugins.models.redundancy.sampled.streams import Stream
 from perdure_plugins.models.redundancy.system import System
 
 # A cumulative hazard at which survival rounds to 0.
@@ -50,7 +51,7 @@ class Particles:
 
 
 def first_errors(
-    exposure: perdure.Array, haste: perdure.Array | float, rng: np.random.Generator
+    exposure: perdure.Array, haste: perdure.Array | float, rng: Stream
 ) -> tuple[perdure.Array, perdure.Array]:
     """Each module's cumulative hazard at its next error, given that some module's is within its `exposure`.
 
@@ -59,13 +60,13 @@ def first_errors(
     """
     modules, lanes = np.arange(exposure.shape[0])[:, None], np.arange(exposure.shape[1])
     through = np.cumsum(exposure, axis=0)
-    target = -np.log1p((1 - rng.random(lanes.size)) * np.expm1(-np.minimum(through[-1], 36.0)))
+    target = -np.log1p((1 - rng.uniforms(lanes.size)) * np.expm1(-np.minimum(through[-1], 36.0)))
     first = (through < np.minimum(target, through[-1])).sum(axis=0)
     needed = draws.exposures(rng, exposure.size).reshape(exposure.shape) + exposure * (modules < first)
 
     # When errors are likely anyway, the first of them is already early.
     haste = np.maximum(haste - through[-1], 1.0)
-    later = (1 - rng.random(lanes.size)) ** np.where(rng.random(lanes.size) < _UNHURRIED_SHARE, 1.0, 1 / haste)
+    later = (1 - rng.uniforms(lanes.size)) ** np.where(rng.uniforms(lanes.size) < _UNHURRIED_SHARE, 1.0, 1 / haste)
     ratio = 1 / (_UNHURRIED_SHARE + (1 - _UNHURRIED_SHARE) * haste * later ** (haste - 1))
     own = exposure[first, lanes]
     needed[first, lanes] = np.minimum(-np.log1p(np.maximum(1 - later, 2.0**-54) * np.expm1(-own)), own)
@@ -115,7 +116,7 @@ class Window:
         return np.where(inclusive | (age > 0), accrued.reshape(age.shape), 0.0)
 
     def force_error(
-        self, chosen: perdure.IntArray, haste: perdure.Array, rng: np.random.Generator
+        self, chosen: perdure.IntArray, haste: perdure.Array, rng: Stream
     ) -> tuple[perdure.Array, perdure.IntArray, perdure.Array]:
         """The time, module and likelihood ratio of the first error in the `chosen` windows, given that there is one."""
         exposure = self.exposure.take(chosen, axis=1)
