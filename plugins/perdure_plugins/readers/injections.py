@@ -15,7 +15,7 @@ class _OwnInputs(perdure.Inputs):
     path: perdure.InputFile
     """A table with the columns `duration`, `injections` and `detections`; or, with `trials`, the durations and one
     column for each location that holds the fraction detected. CSV, TSV, JSON, JSON Lines, xlsx or Parquet."""
-    columns: dict[Literal["duration", "injections", "detections"], Name] = {}  # noqa: RUF012
+    columns: dict[Literal["duration", "injections", "detections"], Name] = Field(default_factory=dict)
     """The file's own names for those columns, as in `{duration: Pulse width}`."""
     trials: int | None = Field(default=None, ge=1, le=10**9, strict=True)
     """The number of injections behind each fraction, or behind each row if there is no column `injections`."""

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from typing import Annotated, Literal, Self
 
 import numpy as np
-from pydantic import BeforeValidator, model_validator
+from pydantic import BeforeValidator, Field, model_validator
 
 import perdure
 from perdure_plugins.readers.options import Name, TableOptions, Unit
@@ -19,7 +19,7 @@ class _OwnInputs(perdure.Inputs):
     path: perdure.InputFile | None = None
     """A table with the columns `time` and `status` (or `censored`), or `lower` and `upper`; and optionally `count`
     and `entry`, the age at which observation began. CSV, TSV, JSON, JSON Lines, xlsx or Parquet."""
-    columns: dict[Role, Name | None] = {}  # noqa: RUF012
+    columns: dict[Role, Name | None] = Field(default_factory=dict)
     """The file's own names for those columns, as in `{time: Hours}`. `status: null` says that every unit failed."""
     statuses: dict[str, Meaning] | None = None
     """What each value of the status column means, if it is not 1/0, F/S or a common word: `{2: failed, 1: running}`."""

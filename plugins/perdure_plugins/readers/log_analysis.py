@@ -21,7 +21,7 @@ _FEW_FAULTS_A_GROUP = 10
 
 
 def analyse_log(inputs: EventLogInputs, context: perdure.Context) -> EventLog:
-    instants, labels, groups = _read(inputs, context)
+    instants, labels, groups, rows = _read(inputs, context)
     start, end = (
         None if moment is None else instants.place(moment, field) - instants.origin
         for field, moment in (("start", inputs.start), ("end", inputs.end))
@@ -39,6 +39,7 @@ def analyse_log(inputs: EventLogInputs, context: perdure.Context) -> EventLog:
     sensitivity = _sensitivity(entries, instants.tick, inputs.coalesce)
     result = EventLog(
         events=entries.ticks.size,
+        left_out=rows - entries.ticks.size,
         faults=int(faults.sum()),
         coalesce=inputs.coalesce,
         span=float((last if end is None else end) - (first if start is None else start)),
@@ -54,14 +55,14 @@ def analyse_log(inputs: EventLogInputs, context: perdure.Context) -> EventLog:
     return result
 
 
-def _read(inputs: EventLogInputs, context: perdure.Context) -> tuple[Instants, list[str], NDArray[np.int32]]:
-    """A function of its own, so that the text is freed before the sorting starts."""
+def _read(inputs: EventLogInputs, context: perdure.Context) -> tuple[Instants, list[str], NDArray[np.int32], int]:
+    """Times, group labels, groups and the file's number of rows. On return the text is freed, before any sorting."""
     times, by = names_in(inputs.time), names_in(inputs.by)
     cure = "Name the column of times with `time`; for plain log lines, give a `pattern`."
     table, name = read_table(inputs.path, [*times, *by], inputs, context, cure=cure).joined(times)
     labels, groups = table.groups(by)
     table = table.narrowed(name)
-    return read_instants(table, name, inputs, context), labels, groups
+    return read_instants(table, name, inputs, context), labels, groups, table.kept.size
 
 
 def _doubt_bare_limits(instants: Instants, inputs: EventLogInputs, context: perdure.Context) -> None:

@@ -35,6 +35,8 @@ class EventLog(perdure.Result):
     """The gaps between faults, in time order within each group."""
     events: int
     """The number of entries that passed `where`, `start` and `end`."""
+    left_out: int
+    """The number of rows that `where`, `start` and `end` left out."""
     faults: int
     """The number of faults, after coalescing."""
     coalesce: float
@@ -82,10 +84,15 @@ class EventLog(perdure.Result):
             + f" over {number(self.span)} {time_unit}"
             + (f", from {self.period[0]} to {self.period[1]}." if self.period else ".")
         ]
+        running = int(np.isinf(self.data.upper).sum())
         if self.mean_time_between_faults is not None:
-            sentences.append(f"The mean time between faults is {number(self.mean_time_between_faults)} {time_unit}.")
-        if running := int(np.isinf(self.data.upper).sum()):
+            # Long gaps are the likeliest to be cut off, so the rest understate the mean.
+            subject = "The complete gaps average" if running or self.groups else "The mean time between faults is"
+            sentences.append(f"{subject} {number(self.mean_time_between_faults)} {time_unit}.")
+        if running:
             sentences.append(f"{_counted(running, 'gap is', 'gaps are')} still open at the end, and so censored.")
+        if self.left_out:
+            sentences.append(f"{_counted(self.left_out, 'row was', 'rows were')} left out, as asked.")
         return " ".join(sentences)
 
     def _by_group(self) -> list[perdure.View]:
@@ -93,8 +100,8 @@ class EventLog(perdure.Result):
             return []
         worst = np.argsort(-self.groups.faults, kind="stable")[:_MOST_GROUPS_SHOWN]
         labels = [self.groups.label[at] for at in worst]
-        columns = {"group": labels, "entries": self.groups.events[worst], "faults": self.groups.faults[worst]}
-        return [perdure.Table("Groups with the most faults", columns)]  # type: ignore[arg-type]
+        events, faults = self.groups.events[worst], self.groups.faults[worst]
+        return [perdure.Table("Groups with the most faults", {"group": labels, "entries": events, "faults": faults})]
 
     def _histogram(self, time_unit: str) -> list[perdure.View]:
         gaps = self.data.upper[np.isfinite(self.data.upper)]

@@ -62,7 +62,7 @@ def _decimal_mark(texts: pl.Series, fits: dict[str, pl.Series], samples: list[pl
     # Semicolons separate the cells where the comma is the decimal mark; anywhere else, the point is.
     usual = "," if separator == ";" else "."
     if len(written) == 1 and mark in (None, *written) and (mark or usual) in written:
-        return written.pop()  # type: ignore[no-any-return]
+        return str(written.pop())
     if mark == usual:
         return usual
     thousands = either & texts.str.contains("." if mark == "," or usual == "," else ",", literal=True)

@@ -11,7 +11,8 @@ from pydantic import AfterValidator, BeforeValidator, Field, field_validator, mo
 import perdure
 
 Cell = bool | int | float | str | None
-Moment = Annotated[int | float | str, Field(description="a date, a number on the log's scale or a time with a unit")]
+# A date, a number on the log's scale, or a time with a unit.
+Moment = int | float | str
 FORMAT_WORDS = ("day-first", "month-first", "year-first", "spreadsheet")
 
 

@@ -102,7 +102,8 @@ def test_groups_are_pooled_and_numbered(log):
     ],
 )
 def test_where(log, where, events):
-    assert log(NODES, where=where).events == events
+    read = log(NODES, where=where)
+    assert (read.events, read.left_out) == (events, 6 - events)
 
 
 def test_a_where_that_misses_says_what_is_there(log):

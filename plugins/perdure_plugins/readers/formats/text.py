@@ -105,7 +105,8 @@ class Text:
 
 
 def lines_of(block: str) -> pl.Series:
-    return pl.Series("line", [block[:-1]]).str.split("\n")[0].rename("line")  # type: ignore[no-any-return]
+    lines: pl.Series = pl.Series([block[:-1]]).str.split("\n")[0]
+    return lines
 
 
 def _without_noise(text: str) -> str:
