@@ -214,3 +214,10 @@ def test_a_description_with_values_in_its_titles_stays_bounded():
     views = merge_views([({"k": k}, [f"is {k}", perdure.Table(f"at {k}", {"a": [k]})]) for k in range(100)])
     assert len(views) == 17
     assert views[-1].startswith("184 more")
+
+
+def test_a_swept_name_that_changes_nothing_is_named_and_not_drawn():
+    views = swept({"a": [1, 2], "b": [1, 2, 3]}, lambda a, b: curve([0.2 * a, 0.1])).describe("h", rows=40)
+    overlay = next(view for view in views if isinstance(view, perdure.Plot))
+    assert ([series.label for series in overlay.series], overlay.note) == (["a = 1", "a = 2"], "The same for every b.")
+    assert (views[1].columns, views[1].note) == ({"method": ["exact"]}, "The same at all 6 points.")

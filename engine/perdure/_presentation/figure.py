@@ -1,16 +1,16 @@
 """A plot as an image. Sizes are in points, and margins are worked out here: a layout engine draws twice."""
 
+import functools
 import hashlib
 import io
 import textwrap
 import threading
-import unicodedata
 import warnings
-from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
 import matplotlib
+from matplotlib import font_manager
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
@@ -179,13 +179,13 @@ class _Page:
 
 
 def _legend_width(columns: Legend) -> float:
-    return sum(34 + max(_width(label) for label, _ in column) for column in columns)
+    return sum(38 + max(_width(label) for label, _ in column) for column in columns)
 
 
 def _wrapped(text: str, letters: int, most_lines: int) -> str:
     """Text that is too long loses its middle, since labels often differ only at their ends."""
     text = " ".join(printable(text).split())
-    letters = max(8, round(letters * len(text) / max(_cells(text), 1)))
+    letters = max(8, min(letters, round(letters * _LETTER * len(text) / max(_width(text), 1))))
     if len(text) > (room := (letters - 4) * most_lines):
         text = f"{text[: room // 2]}…{text[-(room // 2) :]}"
     return "\n".join(textwrap.wrap(text, letters))
@@ -195,9 +195,15 @@ def _lines(text: str) -> int:
     return len(text.splitlines())
 
 
-def _cells(line: Sequence[str]) -> int:
-    return sum(2 if unicodedata.east_asian_width(letter) in "WF" else 1 for letter in line)
-
-
 def _width(text: str) -> float:
-    return _LETTER * max(map(_cells, text.splitlines()), default=0)
+    return max((sum(map(_advance, line)) for line in text.splitlines()), default=0.0)
+
+
+@functools.cache
+def _advance(letter: str) -> float:
+    """In the widest of the fonts named. A letter that it lacks is taken to be square."""
+    font = font_manager.get_font(font_manager.findfont("DejaVu Sans"))
+    if not font.get_char_index(ord(letter)):
+        return _FONT
+    font.set_size(_FONT, 72)
+    return font.load_char(ord(letter)).linearHoriAdvance / 65536

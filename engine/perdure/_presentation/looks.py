@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 import matplotlib
+import numpy as np
 from matplotlib.colors import to_hex
 
 from perdure._values.formatting import format_sweep
@@ -59,12 +60,15 @@ def _palette(count: int) -> list[str]:
 
 
 def _one_by_one(series: Sequence[Series]) -> tuple[list[Look], Legend]:
-    colours = _palette(len(series))
+    # One set of observations under fitted curves is grey, which leaves the colours to the curves.
+    observed = [curve for curve in series if curve.style in ("points", "histogram") and np.size(curve.y) > 1]
+    grey = observed[0] if len(observed) == 1 and any(_is_line(curve.style) for curve in series) else None
+    colours = iter(_palette(len(series) - (grey is not None)))
     looks: list[Look] = []
-    for index, curve in enumerate(series):
+    for curve in series:
         # Dashes too, for printing in grey and for curves that coincide.
         alike = sum(_is_line(look.style) == _is_line(curve.style) for look in looks if look.style != "histogram")
-        looks.append(Look(colours[index], alike, curve.style))
+        looks.append(Look(_NEUTRAL if curve is grey else next(colours), alike, curve.style))
     return looks, [[(curve.label, look) for curve, look in zip(series, looks, strict=True) if curve.label]]
 
 

@@ -12,7 +12,7 @@ from perdure._values.views import Plot, Table, View
 # Control codes, which XML forbids; lone surrogates; and marks that reorder the text around them.
 _UNPRINTABLE = re.compile("[\x00-\x08\x0b-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff\u202a-\u202e\u2066-\u2069]")
 _NUMERIC = re.compile(r"[-−\[≤≥ ]*(\d|inf|nan|–$)[\d.,e+\-−\[\] infa–%]*")
-_MOST_ACROSS = 110
+_MOST_ACROSS, _LONGEST_UNWRAPPED = 110, 20
 
 
 def printable(text: str) -> str:
@@ -32,7 +32,7 @@ def table_html(table: Table) -> str:
     columns = [[format_value(cell) for cell in column] for column in table.columns.values()]
     if len({len(column) for column in columns}) > 1:
         raise ValueError(f"the columns of the table '{table.title}' differ in length")
-    kinds = [' class="number"' if all(map(_NUMERIC.fullmatch, column)) else "" for column in columns]
+    kinds = list(map(_kind, columns))
     cells = [[f"<td{kind}>{escape(c)}</td>" for c in column] for kind, column in zip(kinds, columns, strict=True)]
     if (
         row_count(table) == 1
@@ -47,6 +47,12 @@ def table_html(table: Table) -> str:
     caption = f"<caption>{escape(table.title)}</caption>" if table.title else ""
     note = f'<p class="note">{escape(table.note)}</p>' if table.note else ""
     return f'<div class="table"><table>{caption}{head}<tbody>\n{body}\n</tbody></table>{note}</div>'
+
+
+def _kind(column: list[str]) -> str:
+    if all(map(_NUMERIC.fullmatch, column)):
+        return ' class="number"'
+    return ' class="short"' if max(map(len, column)) <= _LONGEST_UNWRAPPED else ""
 
 
 def plot_html(plot: Plot) -> str:

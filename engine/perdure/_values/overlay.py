@@ -47,12 +47,13 @@ def merge_views(
 
 def _merged(group: Sequence[tuple[Sweep, Any]], points: int, total: int | None, rows: int | None) -> View:
     first = group[0][1]
-    size = total if total and len(group) == points else len(group)
+    everywhere = len(group) == points
+    size = total if total and everywhere else len(group)
     if isinstance(first, Table):
-        return _stack(group, rows, size)
+        return _stack(group, rows, size, everywhere)
     if isinstance(first, Plot):
         return _overlay(group, size)
-    return str(first) if len(group) == points else f"At {_places([sweep for sweep, _ in group])}: {first}"
+    return str(first) if everywhere else f"At {_places([sweep for sweep, _ in group])}: {first}"
 
 
 def _kind(view: View) -> object:
@@ -62,8 +63,9 @@ def _kind(view: View) -> object:
 
 
 def _places(sweeps: Sequence[Sweep]) -> str:
-    more = f" and {len(sweeps) - _MOST_PLACES:,} more points" if len(sweeps) > _MOST_PLACES else ""
-    return "; ".join(map(format_sweep, sweeps[:_MOST_PLACES])) + more
+    if len(sweeps) > _MOST_PLACES:
+        return f"{len(sweeps):,} points, such as {format_sweep(sweeps[0])}"
+    return "; ".join(map(format_sweep, sweeps))
 
 
 def _notes(views: Sequence[tuple[Sweep, Table | Plot]], total: int) -> str:
@@ -78,7 +80,15 @@ def _notes(views: Sequence[tuple[Sweep, Table | Plot]], total: int) -> str:
     return " ".join(notes)
 
 
-def _stack(tables: Sequence[tuple[Sweep, Table]], rows: int | None, total: int) -> Table:
+def _stack(tables: Sequence[tuple[Sweep, Table]], rows: int | None, total: int, everywhere: bool) -> Table:
+    first = tables[0][1]
+    if (
+        rows
+        and everywhere
+        and len(tables) == total > _MOST_PLACES
+        and all(_same_cells(first, table) for _, table in tables)
+    ):
+        return shortened(replace(first, note=f"{first.note} The same at all {total:,} points.".strip()), rows)
     if rows and sum(row_count(table) for _, table in tables) > rows:
         if len(tables) > _ALWAYS_STACKED:
             tables = [tables[index] for index in coarser_grid([at for at, _ in tables], rows)]
@@ -100,17 +110,45 @@ def _stack(tables: Sequence[tuple[Sweep, Table]], rows: int | None, total: int) 
     return Table(tables[0][1].title, columns, _notes(tables, total))
 
 
+def _same_cells(first: Table, second: Table) -> bool:
+    return (first.note, list(first.columns)) == (second.note, list(second.columns)) and all(
+        sweep_text(column) == sweep_text(second.columns[heading]) for heading, column in first.columns.items()
+    )
+
+
 def _overlay(plots: Sequence[tuple[Sweep, Plot]], total: int) -> Plot:
-    plots = [plots[index] for index in coarser_grid([sweep for sweep, _ in plots], _MOST_OVERLAID)]
+    distinct, sameness = without_idle_names(plots) if len(plots) == total else (plots, "")
+    total = len(distinct) if sameness else total
+    plots = [distinct[index] for index in coarser_grid([sweep for sweep, _ in distinct], _MOST_OVERLAID)]
     first = plots[0][1]
     # What is the same at every point, such as the data under several fits, is drawn once.
-    shared = [
-        curve for curve in first.series if len(plots) > 1 and all(_is_among(curve, p.series) for _, p in plots[1:])
-    ]
-    if len(shared) == len(first.series):
-        shared = []
+    shared = [c for c in first.series if len(plots) > 1 and all(_is_among(c, plot.series) for _, plot in plots[1:])]
     own = [swept_series(curve, at) for at, plot in plots for curve in plot.series if not _is_among(curve, shared)]
-    return replace(first, series=[*shared, *own], note=_notes(plots, total))
+    return replace(first, series=[*shared, *own], note=f"{_notes(plots, total)} {sameness}".strip())
+
+
+def without_idle_names(plots: Sequence[tuple[Sweep, Plot]]) -> tuple[Sequence[tuple[Sweep, Plot]], str]:
+    """A swept name that changes nothing would only hide curves under one another. Also says which went."""
+    idle = []
+    for name in plots[0][0]:
+        groups: dict[str, list[tuple[Sweep, Plot]]] = {}
+        for sweep, plot in plots:
+            others = {key: value for key, value in sweep.items() if key != name}
+            groups.setdefault(format_sweep(others), []).append((others, plot))
+        values = len({sweep_text(sweep.get(name)) for sweep, _ in plots})
+        if values > 1 and all(len(group) == values and _all_alike(group) for group in groups.values()):
+            plots = [group[0] for group in groups.values()]
+            idle.append(name)
+    return plots, f"The same for every {' and '.join(idle)}." if idle else ""
+
+
+def _all_alike(plots: Sequence[tuple[Sweep, Plot]]) -> bool:
+    first = plots[0][1]
+    return all(
+        (plot.note, len(plot.series)) == (first.note, len(first.series))
+        and all(_is_among(curve, [other]) for curve, other in zip(plot.series, first.series, strict=True))
+        for _, plot in plots[1:]
+    )
 
 
 def swept_series(curve: Series, sweep: Sweep) -> SweptSeries:

@@ -2,14 +2,13 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from perdure._errors import PerdureError
 from perdure._values.formatting import format_sweep, format_value, readable_sweeps, sweep_text
-from perdure._values.overlay import swept_series
+from perdure._values.overlay import swept_series, without_idle_names
 from perdure._values.thinning import Sweep, coarser_grid, row_count
 from perdure._values.units import parse_rate, parse_time
 from perdure._values.views import Axis, Plot, Series, Table, View
@@ -36,21 +35,22 @@ def trend_plots(points: Sequence[tuple[Sweep, Sequence[View]]], time_unit: str, 
     shown = sum(len(members) for _, members in curves)
     note = f"Shows {shown} of the sweep's {total:,} points, evenly picked." if shown < total else ""
     headings = list(dict.fromkeys(heading for row in rows for heading in row))
-    plots, first = [], curves[0][1]
+    plots = []
     for heading in headings:
         y = np.array([_number(row.get(heading)) for row in rows])
         changes = any(np.unique(y[at][np.isfinite(y[at])]).size > 1 for _, at in curves)
-        if not changes or np.array_equal(x, y) or (heading in _SECONDARY and "unreliability" in headings):
+        if (
+            not changes
+            or np.allclose(x, y, rtol=1e-9, atol=0)
+            or (heading in _SECONDARY and "unreliability" in headings)
+        ):
             continue
         low, high = _bounds(rows, headings[headings.index(heading) + 1 :], y)
-        series = [
-            swept_series(Series(x[at], y[at], lower=_part(low, at), upper=_part(high, at)), others)
-            for others, at in curves
-        ]
-        if len(series) > 1 and all(np.array_equal([x[at], y[at]], [x[first], y[first]]) for _, at in curves):
-            series = [swept_series(replace(series[0], label=""), {})]  # the other swept values change nothing
         axes = Axis(label, "log" if is_geometric(x) else "linear"), Axis(heading, _scale(y))
-        plots.append(Plot(f"{heading[:1].upper()}{heading[1:]} against {name}", *axes, series, note))
+        apart = [(at, Plot("", *axes, [Series(x[i], y[i], "", _part(low, i), _part(high, i))])) for at, i in curves]
+        distinct, sameness = (apart, "") if note else without_idle_names(apart)
+        series = [swept_series(plot.series[0], others) for others, plot in distinct]
+        plots.append(Plot(f"{heading[:1].upper()}{heading[1:]} against {name}", *axes, series, note or sameness))
     return plots[:_MOST_PLOTS]
 
 

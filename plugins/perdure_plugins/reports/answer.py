@@ -2,7 +2,8 @@
 
 import itertools
 import math
-from collections.abc import Sequence
+import re
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -11,13 +12,15 @@ import numpy as np
 import perdure
 
 _MOST_ROWS = 24
-_ALWAYS_LISTED = 4
 _MOST_CURVES = 16
-_MOST_LEAD_ROWS = 16
-_MOST_LEAD_SENTENCES = 3
+# Not a name that a sweep is likely to have, as "step" and "model" are.
+_STEP = "result"
+_MOST_LEAD_ROWS, _MOST_LEAD_SENTENCES = 16, 3
+_UNCERTAINTY = re.compile("interval|band|error|uncertain|lower|upper|%|±")
 
 Results = Sequence[perdure.Swept[Any]]
 Model = perdure.Point[perdure.Reliability]
+Row = dict[str, Any]
 
 
 def is_model(step: perdure.Swept[Any]) -> bool:
@@ -25,26 +28,42 @@ def is_model(step: perdure.Swept[Any]) -> bool:
 
 
 def model_table(models: Results, mission: float | None, time_unit: str) -> perdure.Table:
-    rows: list[dict[str, Any]] = []
-    notes: list[str] = []
-    crowded = sum(len(step.points) for step in models) > _MOST_ROWS
+    """A row for each point, except that the largest sweeps give only their extremes until the rows are few."""
+    sizes = sorted(len(step.points) for step in models)
+    fitting = (size for size in reversed(sizes) if sum(2 if n > size else n for n in sizes) <= _MOST_ROWS)
+    most = max(2, next(fitting, 2))
+    rows: list[Row] = []
     for step in models:
-        points = list(step.points)
-        if crowded and len(points) > _ALWAYS_LISTED:
-            known = [point for point in points if not math.isnan(_unreliability(point, mission))] or points
-            points = [pick(known, key=lambda point: _unreliability(point, mission)) for pick in (max, min)]
-            notes.append(f"For {step.name}, the least and the most reliable of its {len(step.points):,} points.")
-        rows += [{"step": step.name, "at": point.label, **_row(point.value, mission, time_unit)} for point in points]
-    # The method comes last even when a later row brings more columns.
-    headings = sorted(dict.fromkeys(heading for row in rows for heading in row), key="method".__eq__)
+        points = step.points if len(step.points) <= most else _extremes(step.points, mission)
+        rows += [{"step": step.name, "at": at.label, **_model_row(at.value, mission, time_unit)} for at in points]
+    order = {"step": -3, "at": -2, f"time ({time_unit})": -1, "method": 1}
+    headings = sorted(dict.fromkeys(heading for row in rows for heading in row), key=lambda h: order.get(h, 0))
     columns = {heading: [row.get(heading) for row in rows] for heading in headings}
     if not any(columns["at"]):
         del columns["at"]
-    if any(
-        row.keys() <= {"step", "at", f"time ({time_unit})", "reliability", "unreliability", "method"} for row in rows
-    ):
+    notes = []
+    if cut := [f"{step.name} ({len(step.points):,} points)" for step in models if len(step.points) > most]:
+        notes.append(f"Only the least and the most reliable point are listed for {', '.join(cut)}.")
+    if any(not any(map(_UNCERTAINTY.search, row)) for row in rows):
         notes.append("A figure without an interval takes its inputs as exact.")
+    if any("standard error" in row for row in rows):
+        notes.append("The standard error, and the interval after it, are the unreliability's, from simulation alone.")
     return perdure.Table("", columns, " ".join(notes))
+
+
+def model_plots(models: Results, time_unit: str) -> list[perdure.View]:
+    """The curves of the steps that cover the same span of time, overlaid as if the step were swept too."""
+    by_span: dict[float, list[Model]] = {}
+    for step in models:
+        for point in step.points[: _MOST_CURVES + 1]:
+            if point.value.times is not None and point.value.times.size > 2:
+                labelled = replace(point, sweep={_STEP: step.name, **point.sweep})
+                by_span.setdefault(float(point.value.times.max()), []).append(labelled)
+    points = max(by_span.values(), key=len, default=[])
+    if len({point.sweep[_STEP] for point in points}) < 2 or len(points) > _MOST_CURVES:
+        return []
+    views = perdure.Swept("", "", tuple(points)).describe(time_unit, rows=1)
+    return [view for view in views if isinstance(view, perdure.Plot) and view.title in ("Reliability", "Unreliability")]
 
 
 def lead(step: perdure.Swept[Any], views: Sequence[perdure.View], *, beside_models: bool) -> list[perdure.View]:
@@ -54,10 +73,21 @@ def lead(step: perdure.Swept[Any], views: Sequence[perdure.View], *, beside_mode
     if 0 < len(sentences) <= _MOST_LEAD_SENTENCES:
         warned = {warning.lower().rstrip(".") for warning in step.points[0].warnings}
         return [said for said in sentences if said.lower().rstrip(".") not in warned]
-    first = views[len(sentences)] if len(views) > len(sentences) else None
+    first = views[len(sentences)] if len(views) > len(sentences) and not is_model(step) else None
     if isinstance(first, perdure.Table) and row_count(first) <= (1 if beside_models else _MOST_LEAD_ROWS):
         return [replace(first, title=f"{step.name}: {first.title}")]
     return []
+
+
+def estimate(step: perdure.Swept[Any], mission: float | None, time_unit: str) -> list[perdure.View]:
+    """The reliability at the mission time from a result that is no model, such as a fit."""
+    if len(step.points) != 1 or not isinstance(result := step.points[0].value, perdure.Result):
+        return []
+    table = _table_with(result.describe(time_unit), {"reliability", f"time ({time_unit})"})
+    if table is None:
+        return []
+    columns = {heading: [cell] for heading, cell in _row_at(table, mission, time_unit).items()}
+    return [replace(table, title=f"{step.name}: {table.title}", columns=columns)]
 
 
 def row_count(table: perdure.Table) -> int:
@@ -75,42 +105,34 @@ def _index(times: Any, mission: float | None) -> int:
     return int(np.argmin(np.where(later, times, np.inf)) if later.any() else np.argmax(times))
 
 
-def _unreliability(point: Model, mission: float | None) -> float:
-    result = point.value
-    if not result.unreliability.size:
-        return math.nan
-    return float(result.unreliability[0 if result.times is None else _index(result.times, mission)])
+def _extremes(points: Sequence[Model], mission: float | None) -> list[Model]:
+    """The least and the most reliable."""
+    values = np.full(len(points), np.nan)
+    for place, point in enumerate(points):
+        if (result := point.value).unreliability.size:
+            values[place] = result.unreliability[0 if result.times is None else _index(result.times, mission)]
+    # NaN sorts last, so a point whose value is unknown is shown as the worst rather than passed over.
+    order = np.argsort(values, kind="stable")
+    return [points[order[-1]], points[order[0]]]
 
 
-def _row(result: perdure.Reliability, mission: float | None, time_unit: str) -> dict[str, Any]:
+def _table_with(views: Iterable[perdure.View], headings: set[str]) -> perdure.Table | None:
+    tables = (view for view in views if isinstance(view, perdure.Table) and row_count(view))
+    return next((table for table in tables if headings <= table.columns.keys()), None)
+
+
+def _row_at(table: perdure.Table, mission: float | None, time_unit: str) -> Row:
+    times = table.columns.get(f"time ({time_unit})")
+    index = 0 if times is None else _index(times, mission)
+    return {heading: column[index] for heading, column in table.columns.items()}
+
+
+def _model_row(result: perdure.Reliability, mission: float | None, time_unit: str) -> Row:
     """From the model's own table, which has every kind of uncertainty that it knows of."""
-    time = f"time ({time_unit})"
-    needed = {"reliability", "unreliability"} | ({time} if result.times is not None else set())
-    views = result.describe(time_unit)
-    own = [view for view in views if isinstance(view, perdure.Table) and needed <= view.columns.keys()]
-    table = own[0] if own else perdure.Reliability.describe(result, time_unit)[0]
-    assert isinstance(table, perdure.Table)
-    if not row_count(table):
-        return {"method": result.method}
-    index = _index(table.columns[time], mission) if time in table.columns else 0
-    return {heading: column[index] for heading, column in table.columns.items()} | {"method": result.method}
-
-
-def model_plots(models: Results, time_unit: str) -> list[perdure.View]:
-    """Several steps' curves, overlaid as if the step were one more swept value."""
-    points = [
-        replace(point, sweep={"step": step.name, **point.sweep}, value=_base(point.value))
-        for step in models
-        for point in step.points[: _MOST_CURVES + 1]
-        if point.value.times is not None and point.value.times.size > 1
-    ]
-    if len({point.sweep["step"] for point in points}) < 2 or len(points) > _MOST_CURVES:
-        return []
-    views = perdure.Swept("", "", tuple(points)).describe(time_unit, rows=1)
-    return [view for view in views if isinstance(view, perdure.Plot) and view.title in ("Reliability", "Unreliability")]
-
-
-def _base(result: perdure.Reliability) -> perdure.Reliability:
-    return perdure.Reliability.model_construct(
-        **{name: getattr(result, name) for name in perdure.Reliability.model_fields}
-    )
+    needed = {"reliability", "unreliability"} | ({f"time ({time_unit})"} if result.times is not None else set())
+    table = _table_with(result.describe(time_unit), needed)
+    table = table or _table_with(perdure.Reliability.describe(result, time_unit), needed)
+    row = _row_at(table, mission, time_unit) if table else {}
+    return {key: cell for key, cell in row.items() if key in needed or _UNCERTAINTY.search(key)} | {
+        "method": result.method
+    }

@@ -48,12 +48,13 @@ class Document:
 def compose(inputs: ReportInputs, context: perdure.Context) -> Document:
     results, described = zip(*(_described(step, inputs.rows, context) for step in inputs.results), strict=True)
     models = [step for step in results if answer.is_model(step)]
-    opening: list[perdure.View] = []
-    if models:
-        opening.append(answer.model_table(models, _mission(inputs, models, context), context.time_unit))
+    mission = _mission(inputs, models, context)
+    opening: list[perdure.View] = [answer.model_table(models, mission, context.time_unit)] if models else []
     for step, views in zip(results, described, strict=True):
-        if not answer.is_model(step) and (len(step.points) == 1 or not models):
+        if len(step.points) == 1 or not models:
             opening += answer.lead(step, views, beside_models=bool(models))
+        if not models:
+            opening += answer.estimate(step, mission, context.time_unit)
     written = _workflow_if_described(context.provenance.workflow)
     sections = [
         Section(step.name, step.uses, _description(written.get("steps", {}).get(step.step)), _long_tables_last(views))

@@ -75,9 +75,9 @@ def test_users_text_stays_text_and_nothing_is_fetched(page):
 
 def test_several_models_share_a_plot(page):
     shown = page(
-        f"{MODEL}, other: {{uses: decay, with: {{rate: 1e-9, times: [0, 24]}}}}", "{results: [$model, $other]}"
+        f"{MODEL}, other: {{uses: decay, with: {{rate: 1e-9, times: [0, 12, 24]}}}}", "{results: [$model, $other]}"
     )
-    assert {"step = model", "step = other"} <= set(shown.plots[0])
+    assert {"result = model", "result = other"} <= set(shown.plots[0])
 
 
 def test_a_large_sweep_is_bounded_and_keeps_its_worst_point(page):
@@ -120,3 +120,13 @@ def test_every_format_is_the_same_bytes_in_another_process(study):
     assert run.status == "succeeded"
     study.write("matplotlibrc", "lines.linewidth: 9\nfont.family: serif\nsavefig.bbox: tight\n")
     assert study.json("replay", "last")["verdict"] == "identical"
+
+
+def test_without_a_model_a_fit_gives_the_reliability_at_the_mission_time(page):
+    steps = (
+        "lives: {uses: life-data, with: {failures: [5, 10, 15]}}, "
+        "fit: {uses: mle, with: {data: $lives.data, family: exponential, times: [1, 2, 3]}}"
+    )
+    shown = page(steps, "{results: [$fit], mission: 2}")
+    (row,) = next(shown.rows(at) for at, table in enumerate(shown.tables) if "reliability" in table[0])
+    assert (row["time (h)"], float(row["reliability"])) == ("2", pytest.approx(math.exp(-0.2), rel=1e-5))
