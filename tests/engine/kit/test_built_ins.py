@@ -1,0 +1,106 @@
+"""Every built-in step and family passes the checks that we ask of plugin authors."""
+
+import functools
+
+import numpy as np
+import pytest
+
+import perdure
+from perdure._host.loading import installed_plugins
+from perdure.testing import check_family, check_step
+
+# All data here is synthetic.
+GAPS = (40 * np.random.default_rng(1).weibull(0.7, 30)).round(3)
+LIVES = perdure.LifeData.of(GAPS)
+FILES = {
+    "log.csv": "time\n" + "".join(f"{time:.3f}\n" for time in GAPS.cumsum()),
+    "injections.csv": "duration,injections,detections\n0.1,50,8\n1,50,21\n3,50,19\n10,50,41\n100,50,49\n",
+    "activity.csv": "module,start,end\n"
+    + "".join(f"a,{t:.3f},{t + 2:.3f}\nb,{t + 1:.3f},{t + 4:.3f}\n" for t in (GAPS + 5).cumsum()),
+}
+WEIBULL, RECOVERY = {"family": "weibull", "shape": 0.8, "mean": 100}, {"family": "exponential", "mean": "1 h"}
+CHAIN = {"errors": WEIBULL, "recovery": RECOVERY, "renewal": False, "times": [0, 10, 5], "levels": [0.99]}
+PARTS = {"module": WEIBULL, "times": [1, 10]}
+
+
+@functools.cache
+def result(name):
+    """Of the first case, as the input of another step."""
+    return check_step(installed_plugins().step(name).definition.function, inputs_of(name, 0))
+
+
+def everything():
+    return {"results": [perdure.Swept(name, name, (perdure.Point({}, result(name)),)) for name in ("simplex", "mle")]}
+
+
+CASES = {
+    "life-data": [{"failures": [1, 2], "censored": [3], "intervals": [[1, 4]]}],
+    "event-log": [{"path": "log.csv", "coalesce": "5 min"}],
+    "injections": [{"path": "injections.csv"}],
+    "mle": [{"data": LIVES, "times": [10]}, {"data": LIVES, "interval": "pivotal", "resamples": 1000}],
+    "goodness-of-fit": [{"data": LIVES}],
+    "consonance": [{"data": LIVES}],
+    "kaplan-meier": [{"data": LIVES}],
+    "trend": [lambda: {"data": result("event-log").data}],
+    "injection-plan": [{"rates": {"a": 1, "b": 3}, "draws": 5, "shortest": 0.1, "longest": 10}],
+    "isotonic": [lambda: {"data": result("injections").data}],
+    "latency-fit": [lambda: {"curve": result("isotonic"), "method": "likelihood"}],
+    "correlation": [{"path": "activity.csv", "window": 2, "resamples": 200}],
+    "simplex": [{"errors": WEIBULL, "times": [1, 10], "levels": [0.99]}],
+    "duplex": [CHAIN | {"coverage": 0.99}],
+    "tmr": [
+        CHAIN,
+        CHAIN | {"renewal": True, "method": "simulation", "histories": 2000},
+        CHAIN | {"renewal": True, "method": "rare-event", "histories": 2000, "levels": []},
+    ],
+    "hybrid": [CHAIN | {"method": "discrete", "step": 0.5}],
+    "k-of-n": [CHAIN | {"k": 2, "n": 4}],
+    "compare": [lambda: {"system": result("tmr"), "baseline": result("simplex")}],
+    "markov": [{"transitions": [["a", "b", 0.1], ["b", "a", 2]], "initial": "a", "failed": ["b"], "times": [1, 2]}],
+    "blocks": [{"components": {"a": WEIBULL, "b": 0.9, "c": 0.8}, "paths": [["a", "b"], ["c"]], "times": [1, 10]}],
+    "standby": [PARTS | {"n": float("inf"), "coverage": 0.9}],
+    "nmr": [PARTS | {"n": 5, "k": 2, "voter": 0.999}],
+    "single-unit": [{"failure": WEIBULL, "repair": RECOVERY, "times": [1, 10]}],
+    "checker-dependability": [PARTS | {"spares": 2, "exponent": 0.2}],
+    "correlated-intermittent": [
+        {"mode": "duration", "p_active": 1e-6, "correlation": 0.01},
+        {"mode": "transition", "activation": 1, "recovery": 9, "external_on": 1, "external_off": 9, "window": 0.01},
+        {"mode": "permanent", "rate": 1e-4, "rate_after": 3e-4, "times": [1, 10]},
+    ],
+    "html-report": [everything],
+    "markdown-report": [everything],
+    "table-export": [lambda: everything() | {"format": ["csv", "xlsx", "json"]}],
+}
+
+
+def inputs_of(name, index):
+    case = CASES[name][index]
+    return case() if callable(case) else case
+
+
+def test_every_step_has_a_case():
+    assert sorted(CASES) == sorted(installed_plugins().steps)
+
+
+@pytest.mark.parametrize(("name", "index"), [(name, i) for name, cases in CASES.items() for i in range(len(cases))])
+def test_step(workspace, name, index):
+    for file, content in FILES.items():
+        workspace.write(file, content)
+    definition = installed_plugins().step(name).definition
+    checked = check_step(definition.function, inputs_of(name, index)) if index else result(name)
+    assert isinstance(checked, definition.results)
+
+
+@pytest.mark.parametrize(
+    "written",
+    [
+        RECOVERY,
+        WEIBULL,
+        {"family": "gamma", "shape": 0.3, "rate": 2},
+        {"family": "lognormal", "mu": 1, "sigma": 2},
+        {"family": "normal", "mean": 10, "sd": 1},
+    ],
+    ids=lambda written: written["family"],
+)
+def test_continuous_family(written):
+    check_family(perdure.Distribution.model_validate(written))
