@@ -207,7 +207,7 @@ def test_a_simulated_model_as_a_component(workspace):
           other: {uses: blocks, with: {components: {A: $same}, structure: A, times: [0.7]}}
     """)
     same, other = run["same"].result, run["other"].result
-    assert same.unreliability_lower[0] <= same.unreliability[0] < same.unreliability_upper[0]
+    assert same.unreliability_upper == exactly(run["tmr"].result.unreliability_upper ** 2)
     assert same.mission_time == exactly([math.log(2)], 0.03)
     exact = (1 - 3 * math.exp(-1.4) + 2 * math.exp(-2.1)) ** 2
     assert abs(other.unreliability[0] - exact) < 4 * other.standard_error[0] < 0.02

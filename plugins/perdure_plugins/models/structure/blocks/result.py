@@ -19,7 +19,7 @@ class BlocksReliability(RepairableReliability):
     importance_time: float | None = None
     """The time at which the importance measures hold."""
     birnbaum: dict[str, float]
-    """For each component, the reliability if it works less that if it has failed."""
+    """For each component, the probability that it is decisive: the system works if and only if it does."""
     criticality: dict[str, float]
     """For each component, the probability that it has failed and is decisive, given that the system has failed."""
     minimal_paths: Sets | None = None

@@ -32,7 +32,7 @@ class BlocksInputs(Mission, Layout, _Components):
     importance_time: perdure.Time | None = None
     """When to measure importance: by default at the latest of `times`."""
     node_limit: int = Field(default=NODE_LIMIT, ge=1, le=100_000_000)
-    """A decision diagram that needs more nodes is refused. A node takes up to about 100 bytes."""
+    """A decision diagram that needs more nodes is refused. A node takes up to about 150 bytes."""
 
     def parts(self) -> Mapping[str, Part]:
         return {
@@ -97,7 +97,7 @@ def _importance_and_cuts(system: BlocksLifetime, inputs: BlocksInputs, context: 
     if np.isnan(importance).any():
         context.warn("importance is NaN for components whose effect is too slight to compute in a diagram this large")
     if (system_failing := system.diagram.tails(tails)[1, 0]) == 0:
-        context.warn("criticality is NaN, because the system cannot have failed at importance_time")
+        context.warn("criticality is NaN, because the unreliability is 0 at importance_time")
     cuts = minimal_sets(system.diagram, cuts=True)
     likeliest_first = sorted(cuts or (), key=lambda cut: -math.prod(sorted(failing[cut])))
     criticality = np.minimum(importance / (system_failing or math.nan) * failing, 1)
