@@ -29,7 +29,12 @@ class Steps(NamedTuple):
     """-ln(1 - u), ascending along each row."""
     surviving: Array
     """Just after each."""
-    units: Array
+    at_risk: Array
+    """Just before each."""
+
+    @property
+    def units(self) -> Array:
+        return self.at_risk[:, 0]
 
 
 def steps(model: Model, theta: Array, lives: Lives) -> Steps:
@@ -43,19 +48,25 @@ def steps(model: Model, theta: Array, lives: Lives) -> Steps:
     hazard, count = np.take_along_axis(hazard, order, 1), np.take_along_axis(count, order, 1)
     at_risk = np.cumsum(count[:, ::-1], axis=1)[:, ::-1]
     shares = np.where(order < lives.failures.time.shape[1], count / at_risk, 0.0)
-    return Steps(hazard, np.cumprod(1 - shares, axis=1), at_risk[:, 0])
+    return Steps(hazard, np.cumprod(1 - shares, axis=1), at_risk)
 
 
 def statistics(estimate: Steps) -> tuple[Array, Array]:
-    """Kolmogorov-Smirnov's D and Anderson-Darling's A², over the range of u that was observed."""
-    hazard, after, units = estimate
+    """Kolmogorov-Smirnov's D and Anderson-Darling's A², over the range of u that was observed.
+
+    Squared gaps are weighted by the share of units not yet censored, which is 1 in the textbook statistics.
+    Otherwise the noise of the last few survivors would drown the rest.
+    """
+    (hazard, after, at_risk), units = estimate, estimate.units
     expected, u = np.exp(-hazard), -np.expm1(-hazard)
     before = np.concatenate([np.ones((len(after), 1)), after[:, :-1]], axis=1)
-    distance = np.maximum(abs(before - expected), abs(after - expected)).max(axis=1)
+    watched = at_risk / (units[:, None] * before)
+    distance = (np.sqrt(watched) * np.maximum(abs(before - expected), abs(after - expected))).max(axis=1)
     # Where the estimate stays at c, the integral of (c - u)²/(u(1 - u)) is c²·ln u - (1 - c)²·ln(1 - u) - u.
-    area = ((1 - before[:, 1:]) ** 2 * np.diff(np.log(u)) + before[:, 1:] ** 2 * np.diff(hazard)).sum(axis=1)
-    area += hazard[:, 0] + np.where(after[:, -1] == 0, -np.log(u[:, -1]) - 1, -u[:, -1])
-    return distance, units * area
+    pieces = before**2 * np.diff(hazard, prepend=0) - np.diff(u, prepend=0)
+    pieces[:, 1:] += (1 - before[:, 1:]) ** 2 * np.diff(np.log(u))
+    pieces[:, -1] += np.where(after[:, -1] == 0, -np.log(u[:, -1]) - expected[:, -1], 0.0)
+    return distance, units * (watched * pieces).sum(axis=1)
 
 
 @quietly

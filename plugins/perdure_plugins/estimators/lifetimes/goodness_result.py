@@ -33,6 +33,7 @@ class GoodnessOfFit(perdure.Result):
     kolmogorov_smirnov: FitTest | None = None
     """Its plain p-value, for uncensored data, ignores the fitting and is too kind."""
     anderson_darling: FitTest | None = None
+    """More sensitive in the tails. Under censoring, both statistics are weighted by the share still watched."""
     rejected: bool | None = None
     """Whether the Anderson-Darling test rejects the family at `confidence`."""
     likelihood_ratio: FitTest | None = None

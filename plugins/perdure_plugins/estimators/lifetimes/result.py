@@ -83,22 +83,32 @@ class LifetimeFit(perdure.Result):
 
     def describe(self, time_unit: str) -> Sequence[perdure.View]:
         heading = f"{100 * self.confidence:.10g} % interval"
-        views: list[perdure.View] = [self._parameter_table(time_unit, heading)]
+        views: list[perdure.View] = [self._summary(time_unit, heading), self._parameter_table(time_unit, heading)]
         if self.times is not None:
             views.append(self._curve_table(time_unit, heading))
         views.append(self._ranking_table())
-        method = _METHODS.get(self.interval, self.interval)
-        views.append(f"Fitted to {self.failures:,} failures among {self.n:,} units, with {method} intervals.")
         time = f"time ({time_unit})"
         return [*views, self._probability_plot(time), self._histogram(time_unit), self._hazard_plot(time_unit)]
+
+    def _summary(self, unit: str, heading: str) -> str:
+        own = [name for name in type(self.distribution).model_fields if name in self.intervals]
+        estimates = " and ".join(
+            f"{_labelled(name, unit)} {perdure.format_value(getattr(self.distribution, name))} "
+            f"{perdure.format_value(self.intervals[name])}"
+            for name in own
+        )
+        method = _METHODS.get(self.interval, self.interval)
+        return (
+            f"{self.family.capitalize()} with {estimates} ({method} {heading}{'s' * (len(own) > 1)}); "
+            f"{self.failures:,} of {self.n:,} units failed."
+        )
 
     def _parameter_table(self, unit: str, heading: str) -> Table:
         values = {name: getattr(self.distribution, name, None) for name in self.intervals}
         values |= {name: getattr(self, name) for name in PARAMETERS if getattr(self, name) is not None}
-        units = {"scale": f" ({unit})", "mean": f" ({unit})", "sd": f" ({unit})", "rate": f" (/{unit})"}
         columns: dict[str, Any] = {
             "family": [self.family] * len(values),
-            "parameter": [name + units.get(name, "") for name in values],
+            "parameter": [_labelled(name, unit) for name in values],
             "estimate": list(values.values()),
             heading: [self.intervals.get(name) for name in values],
         }
@@ -153,6 +163,10 @@ class LifetimeFit(perdure.Result):
         times = np.geomspace(self.plots.grid[0], self.plots.grid[-1], 100)
         series = [Series(times, _hazard(each.distribution, times), each.distribution.family) for each in self.ranking]
         return Plot("Fitted hazard", Axis(f"time ({unit})", "log"), Axis(f"hazard (/{unit})", "log"), series)
+
+
+def _labelled(name: str, unit: str) -> str:
+    return f"{name} (/{unit})" if name == "rate" else f"{name} ({unit})" if name in ("scale", "mean", "sd") else name
 
 
 def _hazard(fitted: perdure.Distribution, times: perdure.Array) -> perdure.Array:
