@@ -1,7 +1,7 @@
 """`perdure report`, and the page of `perdure diff --html`. Both call a report step on stored results."""
 
 import sys
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from contextlib import redirect_stdout
 from dataclasses import replace
 from pathlib import Path
@@ -16,7 +16,6 @@ if TYPE_CHECKING:
     from perdure._record.run import Run
     from perdure._steps.provenance import Provenance
     from perdure._values.files import Files
-    from perdure._values.swept import Swept
 
 _FORMATS: dict[str, tuple[str, dict[str, str]]] = {
     "html": ("html-report", {}),
@@ -35,7 +34,7 @@ def report(
     as_json: AsJson = False,
 ) -> None:
     """Write a past run's reports again, or make a new one. Nothing is computed."""
-    from perdure._cli.output import print_json, print_line
+    from perdure._cli.output import print_json, print_line, say
     from perdure._host.local import plugins_with
     from perdure._presentation.recorded import results_of
     from perdure._record.opening import open_run
@@ -50,6 +49,8 @@ def report(
         plugins_with(plugin_files or ())
         reports = [] if kind else _recorded_reports(record)
         if not reports:
+            if not kind:
+                say(f"The store holds no report of run {record.id}, so this is a new one of all its results.")
             results, missing = results_of(record)
             files = _render(kind or "html", record, record._provenance("report"), {"results": results}, missing)
             reports = [("report", 0, {}, files)]
@@ -79,36 +80,24 @@ def _recorded_reports(run: "Run") -> list[tuple[str, int, dict[str, Any], "Files
 
 def write_overlay(first: "Run", second: "Run", file: Path) -> None:
     """One HTML page with both runs' tables stacked and their plots overlaid."""
-    from perdure._presentation.recorded import results_of
+    from perdure._presentation.recorded import results_of, side_by_side
 
     if first.time_unit != second.time_unit:
         raise PerdureError(
             f"the runs count time in {first.time_unit} and in {second.time_unit}, so their plots cannot share "
             "an axis; run one again with the other's time_unit"
         )
-    merged: dict[str, Swept[Any]] = {}
-    notes: list[str] = []
     with redirect_stdout(sys.stderr):
-        for letter, run in zip("AB", (first, second), strict=True):
-            results, missing = results_of(run)
-            notes += [f"run {letter}: {note}" for note in missing]
-            for step in results:
-                points = tuple(replace(at, sweep={_free("run", at.sweep): letter, **at.sweep}) for at in step.points)
-                earlier = merged.get(step.step, replace(step, points=()))
-                uses = " and ".join(dict.fromkeys((earlier.uses, step.uses)))
-                merged[step.step] = replace(step, uses=uses, points=earlier.points + points)
+        (earlier, missing), (later, also_missing) = results_of(first), results_of(second)
+        notes = [*(f"run A: {note}" for note in missing), *(f"run B: {note}" for note in also_missing)]
         provenance = replace(second._provenance("report"), baseline=first._provenance("report"))
         title = " against ".join(dict.fromkeys((first.name, second.name))) + ": runs A and B"
-        files = _render("html", second, provenance, {"results": list(merged.values()), "title": title}, notes)
+        files = _render("html", second, provenance, {"results": side_by_side(earlier, later), "title": title}, notes)
     try:
         file.parent.mkdir(parents=True, exist_ok=True)
         file.write_bytes(files.files["report.html"])
     except OSError as error:
         raise PerdureError(f"cannot write {file}: {error.strerror}; give --html another path") from None
-
-
-def _free(name: str, taken: Mapping[str, Any]) -> str:
-    return f"recorded {name}" if name in taken else name
 
 
 def _render(kind: str, run: "Run", provenance: "Provenance", given: dict[str, Any], notes: Sequence[str]) -> "Files":

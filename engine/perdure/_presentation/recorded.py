@@ -1,11 +1,13 @@
 """A stored run's results in the form that a report step takes."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from typing import Any
 
 from perdure._errors import PerdureError
 from perdure._record.run import Run
 from perdure._record.task import StepRecord, TaskRecord
+from perdure._values.base import to_plain
 from perdure._values.files import Files
 from perdure._values.formatting import format_sweep
 from perdure._values.swept import Point, Swept
@@ -29,6 +31,24 @@ def results_of(run: Run, only: str | None = None) -> tuple[list[Swept[Any]], lis
             points = (Point(at.sweep, value, doubts.of(step, at.sweep)) for at, value in zip(done, values, strict=True))
             results.append(Swept(step.name, step.uses, tuple(points)))
     return results, list(dict.fromkeys(missing))
+
+
+def side_by_side(first: Sequence[Swept[Any]], second: Sequence[Swept[Any]]) -> list[Swept[Any]]:
+    """Two runs' steps, swept over the runs A and B. Those that agree come last, and only once."""
+    found: dict[str, dict[str, Swept[Any]]] = {}
+    for letter, steps in zip("AB", (first, second), strict=True):
+        for step in steps:
+            found.setdefault(step.step, {})[letter] = step
+    changed, same = [], []
+    for name, runs in found.items():
+        uses = " and ".join(dict.fromkeys(step.uses for step in runs.values()))
+        if len(runs) == 2 and len({codec.encode(to_plain(step)).text for step in runs.values()}) == 1:
+            same.append(replace(runs["A"], uses=f"{uses}, the same in both runs"))
+            continue
+        key = "recorded run" if any("run" in step.points[0].sweep for step in runs.values()) else "run"
+        points = [replace(at, sweep={key: letter, **at.sweep}) for letter, step in runs.items() for at in step.points]
+        changed.append(Swept(name, uses, tuple(points)))
+    return changed + same
 
 
 def _value(step: StepRecord, point: TaskRecord, missing: list[str]) -> Any:

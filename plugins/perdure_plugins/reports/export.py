@@ -15,7 +15,7 @@ Format = Literal["csv", "xlsx", "json"]
 
 class ExportInputs(perdure.Inputs):
     results: list[perdure.Swept[Any]] = Field(min_length=1)
-    """The steps or outputs to export, such as `[$fit, $tmr.reliability]`."""
+    """The steps or outputs to export, such as `[$tmr, $fit.shape]`."""
     format: Format | Annotated[list[Format], Field(min_length=1)] = "csv"
     """`csv`, `xlsx` or `json`, or a list of them."""
 

@@ -1,6 +1,7 @@
 """Outputs as tidy tables: one column for each output, and one row for each point of the sweep or of a list."""
 
 import json
+import re
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
@@ -12,6 +13,7 @@ import perdure
 _WIDEST_MATRIX = 100
 # Each of these begins a table of its own, even where the two are equally long.
 _AXES = ("times", "levels")
+_BOUNDS, _ENDS = re.compile("interval|band"), ("lower", "upper")
 
 Columns = dict[str, list[Any]]
 
@@ -28,13 +30,17 @@ class _Group:
 
 def tidy_tables(step: perdure.Swept[Any], time_unit: str) -> dict[str, Columns]:
     """By name: the step's own for its single outputs, and `step.times` or the like for each group of lists."""
-    flats = [dict(_flattened(_outputs(step, point))) for point in step.points]
-    names = list(dict.fromkeys(name for flat in flats for name in flat))
-    lists = [name for name in names if any(_is_list(flat.get(name)) for flat in flats)]
-    singles = [name for name in names if name not in lists]
+    flattened = [list(_flattened(_outputs(step, point))) for point in step.points]
+    parents = {name: parent for outputs in flattened for parent, name, _ in outputs}
+    flats = [{name: value for _, name, value in outputs} for outputs in flattened]
+    lists = {name: parent for name, parent in parents.items() if any(_is_list(flat.get(name)) for flat in flats)}
+    singles = [name for name in parents if name not in lists]
     tables = {step.name: _table(step, flats, singles, [1] * len(flats))} if singles else {}
-    for group in _groups(flats, lists):
-        name = step.name if step.output and not tables else f"{step.name}.{group.names[0]}"
+    groups = _groups(flats, lists)
+    for group in groups:
+        alone = sum(other.parent == group.parent for other in groups) == 1
+        part = group.parent.rstrip(".") if alone and group.parent else group.names[0]
+        name = step.name if step.output and not tables else f"{step.name}.{part}"
         tables[name] = _table(step, flats, group.names, group.lengths)
     for columns in tables.values():
         columns.setdefault("time_unit", [time_unit] * len(next(iter(columns.values()))))
@@ -48,38 +54,46 @@ def _outputs(step: perdure.Swept[Any], point: perdure.Point[Any]) -> Mapping[str
     return {step.output: outputs["value"]} if step.output and list(outputs) == ["value"] else outputs
 
 
-def _flattened(outputs: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str, Any]]:
+def _flattened(outputs: Mapping[str, Any], parent: str = "") -> Iterator[tuple[str, str, Any]]:
+    """Each column's parent, name and content."""
     for key, value in outputs.items():
-        name = prefix + key
+        name = parent + key
+        if value is None or (key == "uncertainty" and "family" in outputs):  # a fit's covariance is no table
+            continue
         if isinstance(value, Mapping):
             yield from _flattened(value, f"{name}.")
         elif not _is_list(value):
-            yield from [(name, value)] * (value is not None)
-        elif "interval" in name and len(value) == 2 and not any(map(_is_list, value)):
-            yield from zip((f"{name}.lower", f"{name}.upper"), value, strict=True)
+            yield parent, name, value
+        elif _BOUNDS.search(name) and len(value) == 2 and not any(map(_is_list, value)):
+            yield from ((parent, f"{name}.{end}", bound) for end, bound in zip(_ENDS, value, strict=True))
         elif len(value):
-            yield from _list_columns(name, value)
+            yield from _list_columns(parent, name, value)
 
 
-def _list_columns(name: str, values: Any) -> Iterator[tuple[str, Any]]:
-    if isinstance(values, np.ndarray) and values.ndim == 2 and values.shape[1] <= _WIDEST_MATRIX:
-        yield from ((f"{name}.{index}", column) for index, column in enumerate(values.T))
+def _list_columns(parent: str, name: str, values: Any) -> Iterator[tuple[str, str, Any]]:
+    is_matrix = isinstance(values, np.ndarray) and values.ndim == 2
+    if _BOUNDS.search(name) and all(_is_list(row) and len(row) == 2 for row in values):
+        ends = values.T if is_matrix else map(list, zip(*values, strict=True))
+        yield from ((parent, f"{name}.{end}", column) for end, column in zip(_ENDS, ends, strict=True))
+    elif is_matrix and values.shape[1] <= _WIDEST_MATRIX:
+        yield from ((parent, f"{name}.{index}", column) for index, column in enumerate(values.T))
     elif isinstance(values, list) and all(isinstance(item, Mapping) for item in values):
-        keys = dict.fromkeys(key for item in values for key in item)
-        yield from ((f"{name}.{key}", [item.get(key) for item in values]) for key in keys)
+        rows = [{key: cell for _, key, cell in _flattened(item, f"{name}.")} for item in values]
+        keys = dict.fromkeys(key for row in rows for key in row)
+        yield from ((f"{name}.", key, [row.get(key) for row in rows]) for key in keys)
     else:
-        yield name, values
+        yield parent, name, values
 
 
 def _is_list(value: Any) -> bool:
     return isinstance(value, list | np.ndarray)
 
 
-def _groups(flats: Sequence[Mapping[str, Any]], lists: Sequence[str]) -> list[_Group]:
+def _groups(flats: Sequence[Mapping[str, Any]], lists: Mapping[str, str]) -> list[_Group]:
     groups: list[_Group] = []
-    for name in lists:
+    for name, parent in lists.items():
         lengths = [len(_as_list(flat[name])) if name in flat else 0 for flat in flats]
-        new = _Group(name.rpartition(".")[0], lengths, any(isinstance(flat.get(name), np.ndarray) for flat in flats))
+        new = _Group(parent, lengths, any(isinstance(flat.get(name), np.ndarray) for flat in flats))
         fitting = [
             group
             for group in reversed(groups)

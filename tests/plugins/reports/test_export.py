@@ -100,5 +100,14 @@ def test_nested_and_ragged_outputs():
         "intervals.rate.upper": [None, None],
         "time_unit": ["d", "d"],
     }
-    assert tables["s.parts.name"]["parts.q"] == [0.1, 0.2, None]
+    assert tables["s.parts"]["parts.q"] == [0.1, 0.2, None]
     assert tables["s.sets"]["sets"] == ['["a", "b"]', '["c"]']
+
+
+def test_a_band_stays_beside_its_curve_though_the_levels_are_as_many():
+    curve, band = np.array([0.1, 0.2]), np.array([[0.0, 0.3], [0.1, 0.4]])
+    value = {"times": curve, "levels": [0.9, 0.8], "q_band": band, "mission_time_band": [[1, 2], [3, None]]}
+    tables = tidy_tables(perdure.Swept("s", "any", (perdure.Point({}, value),)), "h")
+    assert list(tables["s.times"]) == ["times", "q_band.lower", "q_band.upper", "time_unit"]
+    assert tables["s.times"]["q_band.upper"] == [0.3, 0.4]
+    assert tables["s.levels"]["mission_time_band.upper"] == [2, None]

@@ -78,3 +78,10 @@ def test_a_notebook_shows_the_runs_unit_and_inherited_warnings(study):
     assert "time (d)" in Page(run["first"].points[0].result._repr_html_()).rows()[0]
     assert "first: thin data" in Page(run_html(run, "second")).text
     assert len(Page(run_html(run)).plots) == 2
+
+
+def test_steps_that_agree_are_shown_once(study):
+    write_overlay(study.run(WORKFLOW), study.run(WORKFLOW), Path("both.html"))
+    page = Page(Path("both.html").read_bytes())
+    assert page.text.count("decay, the same in both runs") == 2
+    assert len(page.rows()) == 4
