@@ -221,3 +221,13 @@ def test_a_swept_name_that_changes_nothing_is_named_and_not_drawn():
     overlay = next(view for view in views if isinstance(view, perdure.Plot))
     assert ([series.label for series in overlay.series], overlay.note) == (["a = 1", "a = 2"], "The same for every b.")
     assert (views[1].columns, views[1].note) == ({"method": ["exact"]}, "The same at all 6 points.")
+
+
+def test_labels_that_look_like_numbers_are_not_taken_for_times():
+    views = swept({"node": ["1", "2", "3"]}, lambda node: {"count": 2 * int(node)}).describe("h")
+    assert [type(view) for view in views] == [perdure.Table]
+
+
+def test_two_tables_of_one_title_stay_apart():
+    views = merge_views([({"k": k}, [perdure.Table("t", {"a": [k]}), perdure.Table("t", {"b": [k]})]) for k in (1, 2)])
+    assert [list(view.columns) for view in views] == [["k", "a"], ["k", "b"]]

@@ -1,5 +1,6 @@
 """One description for all the points of a sweep."""
 
+from collections import Counter
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any
@@ -34,9 +35,11 @@ def merge_views(
     alike: dict[object, list[tuple[Sweep, Any]]] = {}
     position: dict[object, int] = {}
     for sweep, (_, views) in zip(readable_sweeps([sweep for sweep, _ in points]), points, strict=True):
+        seen: Counter[object] = Counter()  # one point's views are never merged with one another
         for index, view in enumerate(views):
-            alike.setdefault(_kind(view), []).append((sweep, view))
-            position.setdefault(_kind(view), index)
+            seen[kind := _kind(view)] += 1
+            alike.setdefault((kind, seen[kind]), []).append((sweep, view))
+            position.setdefault((kind, seen[kind]), index)
     groups = [alike[kind] for kind in sorted(alike, key=position.__getitem__)]
     # What few points have, such as a sentence that quotes its numbers, would grow with the sweep.
     rare = sorted((g for g in groups if len(g) < len(points)), key=lambda g: (isinstance(g[0][1], str), -len(g)))

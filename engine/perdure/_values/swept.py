@@ -71,7 +71,7 @@ class Swept(Generic[T_co]):
         total = len(self.points)
         views = [*merge_views(described, rows, total), *trend_plots(described, time_unit, total)]
         if len(described) < total:
-            views.append(f"These tables, plots and remarks draw on {len(described)} of the {total:,} points.")
+            views.insert(0, f"Only {len(described)} of the {total:,} points, evenly picked, are described.")
         return views
 
     def _plain(self) -> dict[str, Any]:

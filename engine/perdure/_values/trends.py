@@ -10,7 +10,7 @@ from perdure._errors import PerdureError
 from perdure._values.formatting import format_sweep, format_value, readable_sweeps, sweep_text
 from perdure._values.overlay import swept_series, without_idle_names
 from perdure._values.thinning import Sweep, coarser_grid, row_count
-from perdure._values.units import parse_rate, parse_time
+from perdure._values.units import parse_rate, parse_time, split_quantity
 from perdure._values.views import Axis, Plot, Series, Table, View
 
 _MOST_PLOTS = 4
@@ -69,6 +69,8 @@ def _as_numbers(values: Sequence[Any], time_unit: str) -> tuple[str, list[float]
         return None
     if not any(isinstance(value, str) for value in values):
         return "", list(values)
+    if not any(quantity[1] for value in values if (quantity := split_quantity(str(value)))):
+        return None  # names, or numbers that serve as names
     for unit, parse in ((f" ({time_unit})", parse_time), (f" (1/{time_unit})", parse_rate)):
         try:
             return unit, [parse(value, time_unit) if isinstance(value, str) else value for value in values]
