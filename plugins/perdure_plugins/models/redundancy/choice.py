@@ -13,6 +13,8 @@ from perdure_plugins.models.redundancy.system import System
 Method = Literal["auto", "markov", "discrete", "simulation", "rare-event"]
 
 _ONE_CLOCK = "without renewal, the error and recovery hazards run on the system's one clock"
+# Latent states form a grid, which costs far more to integrate than a line.
+_MOST_WITH_LATENCY = 100
 _SIMULATE = "use method: simulation"
 
 
@@ -69,8 +71,10 @@ def _against_markov(system: System) -> tuple[str, str] | None:
             return f"{times.family} {name} times have no hazard rate", _SIMULATE
         if system.renewal and constant_rate(times) is None:
             return _renewed(name, times.family)
-    if (states := state_count(system)) > MAX_STATES:
-        return f"the chain would have {states:,} states, and the limit is {MAX_STATES}", _SIMULATE
+    varying = any(constant_rate(times) is None for _, times in _named(system))
+    most = _MOST_WITH_LATENCY if varying and system.latency is not None else MAX_STATES
+    if (states := state_count(system)) > most:
+        return f"the chain would have {states:,} states, and the limit is {most}", _SIMULATE
     return None
 
 

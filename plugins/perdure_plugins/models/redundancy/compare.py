@@ -74,12 +74,17 @@ class ReliabilityComparison(perdure.Result):
                 columns["standard error"] = self.improvement_standard_error
             views.append(perdure.Table("Mission time improvement", columns))
         for title, curve, x, y in (
-            ("Reliability difference", self.difference_curve, time, "system less baseline"),
-            ("Mission time improvement", self.improvement_curve, "reliability required", "system over baseline"),
+            ("Reliability difference", self.difference_curve, time, perdure.Axis("system less baseline")),
+            (
+                "Mission time improvement",
+                self.improvement_curve,
+                "reliability required",
+                perdure.Axis("system over baseline", "log"),
+            ),
         ):
             if curve is not None:
                 note = "" if curve.standard_error is None else "Shaded: two standard errors of the simulation."
-                views.append(perdure.Plot(title, perdure.Axis(x), perdure.Axis(y), [curve.series()], note))
+                views.append(perdure.Plot(title, perdure.Axis(x), y, [curve.series()], note))
         return views
 
     def _verdict(self, time_unit: str) -> str:

@@ -11,6 +11,7 @@ from perdure_plugins.families import DiscreteWeibull
 from perdure_plugins.models.chains import stepping
 from perdure_plugins.models.chains.chain import constant_rate, has_hazard
 from perdure_plugins.models.chains.curves import outlasts_any_mean
+from perdure_plugins.models.chains.elimination import occupancy
 from perdure_plugins.models.redundancy.continuous import continuous_chain
 from perdure_plugins.models.redundancy.system import Question, System
 
@@ -30,6 +31,10 @@ class DiscreteLifetime(stepping.SteppedLifetime):
 
     def expectation(self) -> float:
         system = self.system
+        if all(times is None or constant_rate(times) for times in (system.errors, system.recovery)):
+            moves = transition_matrices(system, self.step, np.zeros(1))[0, :-1]
+            mean = float(occupancy(moves[:, :-1], moves[:, -1], np.eye(len(moves))[0]).sum()) * self.step
+            return mean if math.isfinite(mean) else math.nan
         # With a steady recovery, late errors are so far apart that the size of the step cannot matter.
         steady = system.recovery is None or constant_rate(system.recovery) is not None
         if steady and has_hazard(system.errors) and outlasts_any_mean(continuous_chain(system)):

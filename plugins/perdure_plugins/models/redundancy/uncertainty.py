@@ -59,13 +59,16 @@ def _chunk(
     return [figures(perturbed(system, point)) for point in points[index * _DRAWS_IN_A_CHUNK :][:_DRAWS_IN_A_CHUNK]]
 
 
-def band(draws: perdure.Array, confidence: float) -> perdure.Array:
-    """The central interval of each column of numbers from 0 to inf, as a row. NaN where unknown draws could move it."""
+def band(draws: perdure.Array, confidence: float, least_unknown: float = 0.0) -> perdure.Array:
+    """The central interval of each column of numbers from 0 to inf, as a row.
+
+    A NaN is a draw known only to be at least `least_unknown`. A limit that rests on such draws is NaN.
+    """
     count = len(draws)
     places = np.clip(np.array([1 - confidence, 1 + confidence]) / 2 * count - 0.5, 0, count - 1)
     below, part = np.floor(places).astype(int), places[:, None] % 1
     limits = []
-    for unknown in (0, math.inf):
+    for unknown in (least_unknown, math.inf):
         ordered = np.sort(np.where(np.isnan(draws), unknown, draws), axis=0)
         low, high = ordered[below], ordered[np.minimum(below + 1, count - 1)]
         with np.errstate(invalid="ignore"):
