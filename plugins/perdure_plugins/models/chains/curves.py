@@ -36,6 +36,8 @@ class ConstantCurve:
     def inverse(self, targets: perdure.Array) -> perdure.Array:
         """When the cumulative hazard reaches `targets`, for a chain whose failed states absorb."""
         times = first_reaching(lambda t: self.at(t).cumulative_hazard(), targets, 0.0, 1e300)
+        if np.isinf(times).any() and self._chain.leads_to(self._chain.down).all():
+            times = np.where(np.isinf(times) & np.isfinite(targets), np.nan, times)
         return times if self._step is None else np.round(times / self._step) * self._step
 
     def mean(self) -> float:
@@ -102,7 +104,7 @@ class VaryingCurve:
     def _hazard_to_come(self) -> float:
         """The cumulative hazard still to be gained after the end, if it keeps falling off as it does there."""
         solved = self._trajectory(_DEEP)
-        if solved.edges[-1] < _FAR or solved.died:
+        if solved.edges[-1] < _FAR or solved.died or not outlasts_any_mean(self._chain):
             return math.inf
         times = solved.edges[-1] * np.array([1e-10, 1])
         late = solved.at(times)
@@ -124,6 +126,7 @@ def outlasts_any_mean(chain: Chain) -> bool:
     up, lasting = ~chain.down, []
     for place in (max(last - 5, 0), last):
         rates = chain.matrix(hazards[:, place])
-        times = occupancy(rates[up][:, up], rates[up][:, ~up].sum(axis=1), np.eye(up.sum())).sum(axis=1)
-        lasting.append(np.where(np.isnan(times), math.inf, times).max(initial=0))
+        times = occupancy(rates[up][:, up], rates[up][:, ~up].sum(axis=1), np.eye(up.sum()))
+        # The greatest eigenvalue is 1 over the slowest decay, in units of ln t.
+        lasting.append(np.abs(np.linalg.eigvals(times)).max(initial=0) if (times < 1e300).all() else math.inf)
     return bool(lasting[1] >= max(1, lasting[0]) * (1 - 1e-9))

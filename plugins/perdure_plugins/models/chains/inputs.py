@@ -8,13 +8,9 @@ from pydantic import BeforeValidator, Field, PlainValidator, TypeAdapter, model_
 import perdure
 from perdure_plugins.families.spelling import PositiveTime
 from perdure_plugins.models.chains.definition import define
-from perdure_plugins.readers.options import TableOptions
+from perdure_plugins.readers.options import Name, TableOptions
 
 _RATE: TypeAdapter[float] = TypeAdapter(perdure.Rate)
-
-
-def _as_name(value: object) -> object:
-    return str(value) if type(value) is int else value
 
 
 def _rate_or_distribution(value: object) -> float | perdure.Distribution:
@@ -31,10 +27,10 @@ def _with_multiple(value: object) -> object:
 
 def _as_start(value: object) -> object:
     if isinstance(value, Mapping):
-        return {_as_name(name): chance for name, chance in value.items()}
-    if not isinstance(name := _as_name(value), str):
+        return value
+    if not isinstance(value, str | int):
         raise ValueError("expected a state, or states with their probabilities, such as {ok: 0.9, degraded: 0.1}")
-    return {name: 1.0}
+    return {value: 1.0}
 
 
 def _as_list(value: object) -> object:
@@ -48,18 +44,18 @@ class _WrittenAs:
         self.written_as = written_as
 
 
-State = Annotated[str, Field(min_length=1), BeforeValidator(_as_name, json_schema_input_type=str | int)]
 _Speed = Annotated[
     float | perdure.Distribution,
     PlainValidator(_rate_or_distribution, json_schema_input_type=perdure.Rate | perdure.Distribution),
 ]
 Transition = Annotated[
-    tuple[State, State, _Speed, Annotated[float, Field(ge=0)]],
+    tuple[Name, Name, _Speed, Annotated[float, Field(ge=0)]],
     BeforeValidator(
-        _with_multiple, json_schema_input_type=tuple[State, State, _Speed] | tuple[State, State, _Speed, float]
+        _with_multiple,
+        json_schema_input_type=tuple[str | int, str | int, _Speed] | tuple[str | int, str | int, _Speed, float],
     ),
 ]
-_Start = dict[str, perdure.Probability]
+_Start = dict[Name, perdure.Probability]
 
 
 class ChainInputs(perdure.Inputs):
@@ -69,13 +65,13 @@ class ChainInputs(perdure.Inputs):
     path: perdure.InputFile | None = None
     """In place of `transitions`: a table with the columns `from`, `to` and `rate`."""
     initial: Annotated[
-        _Start, BeforeValidator(_as_start, json_schema_input_type=State | _Start), _WrittenAs(str | int | _Start)
+        _Start, BeforeValidator(_as_start, json_schema_input_type=str | int | _Start), _WrittenAs(str | int | _Start)
     ]
     """The state at time 0, or states with their probabilities."""
     failed: Annotated[
-        tuple[State, ...],
+        tuple[Name, ...],
         Field(min_length=1),
-        BeforeValidator(_as_list, json_schema_input_type=State | list[State]),
+        BeforeValidator(_as_list, json_schema_input_type=str | int | list[str | int]),
         _WrittenAs(str | int | list[str | int]),
     ]
     """The states in which the system is down. In a name that is not a state's, `*` stands for any text."""

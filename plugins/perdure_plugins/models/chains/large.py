@@ -42,17 +42,17 @@ def solve_curve(chain: Chain, step: float | None, until: float, level: float = 1
             jumps.follow(min(1.25 * len(jumps), most))
         return True
 
-    within_limit = needed * jumps.cost <= LIMIT
     if follow(jumps.glance * jumps.cost):
         return Solved(_from_jumps(chain, uniformised, step))
     if step is None and (part := _from_part(chain, until, level)) is not None:
         return part
-    if needed * jumps.cost <= SEARCH and follow(needed * jumps.cost):
+    if needed * jumps.cost <= LIMIT:
+        follow(max(needed * jumps.cost, SEARCH) + jumps.cost)
         return Solved(_from_jumps(chain, uniformised, step))
     marched = _from_steps(chain, uniformised, until, level) if step is None else None
     if marched is not None:
         return Solved(marched, implicit=True)
-    if follow(max(needed * jumps.cost, SEARCH) if within_limit else SEARCH) or len(jumps) > needed:
+    if follow(SEARCH):
         return Solved(_from_jumps(chain, uniformised, step))
     raise perdure.StepError(
         f"times: this chain of {chain.size:,} states cannot be solved as far as {until:g}: that takes "

@@ -36,7 +36,8 @@ class Elimination:
             while exits.size > _MOST_DENSE or (exits.size > 100 and 40 * rates.nnz < exits.size**2):
                 rates, exits = self._round(rates, exits)
             self._rest = fundamental(rates.toarray(), exits)
-        self.size += self._rest.size // 4
+        self.size += self._rest.size // 2
+        self.work += exits.size**3 // 400
 
     def occupancy(self, entries: perdure.Array) -> perdure.Array:
         """From the probability of entering at each state."""

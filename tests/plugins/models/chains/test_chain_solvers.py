@@ -177,6 +177,22 @@ def test_the_mean_is_infinite_if_errors_die_away_faster_than_they_can_coincide(e
     assert tmr(errors, Exponential(rate=1)).expectation() == math.inf
 
 
+def test_a_power_tail_has_a_mean_only_if_it_falls_faster_than_1_over_t():
+    class Lomax(perdure.Distribution):
+        family = "lomax"
+        power: float
+
+        def cumulative_hazard(self, t):
+            return self.power * np.log1p(t)
+
+        def hazard(self, t):
+            return self.power / (1 + t)
+
+    # R = 3(1 + t)^(-2a) - 2(1 + t)^(-3a)
+    assert permanent_tmr(Lomax(power=0.7)).expectation() == pytest.approx(3 / 0.4 - 2 / 1.1, rel=1e-8)
+    assert permanent_tmr(Lomax(power=0.5)).expectation() == math.inf
+
+
 def test_a_level_that_is_never_reached_has_an_infinite_time():
     lifetime = tmr(Weibull(shape=0.3, scale=1e4), Exponential(rate=1))
     most = float(lifetime.cumulative_hazard(1e300))
