@@ -45,7 +45,7 @@ def correlation(inputs: CorrelationInputs, context: perdure.Context) -> FaultCor
     if max(blocks.persistence() for blocks in measures.values()) > _DRIFT / math.sqrt(count):
         context.warn(
             "fault activity drifts over the observation, which counts as correlation and makes the intervals "
-            "too narrow; choose a steady stretch with `start` and `end`, or fewer `blocks`"
+            "too narrow; choose a steady stretch with `start` and `end`"
         )
     windows = inputs.window * _WINDOW_FACTORS[inputs.window * _WINDOW_FACTORS <= observed / 2]
     activity = measures["duration"].active.sum(axis=1) / modules
@@ -79,8 +79,9 @@ def _block_count(inputs: CorrelationInputs, spells: Spells, observed: float, con
     memory = max(inputs.window, float(lengths @ lengths / (lengths.sum() or 1)))
     count = inputs.blocks or int(np.clip(observed / memory / _SPELLS_PER_BLOCK, *_USUAL_BLOCKS))
     if observed / count < memory * _SPELLS_PER_BLOCK / 2:
+        cause = "a window" if memory == inputs.window else "faults"
         context.warn(
-            f"blocks of {observed / count:.3g} {context.time_unit} are short beside faults or a window of "
+            f"blocks of {observed / count:.3g} {context.time_unit} are short beside {cause} of "
             f"{memory:.3g} {context.time_unit}, so the intervals may be too narrow; observe for longer"
         )
     return count
