@@ -17,7 +17,9 @@ commands = [
 start, goal = states.index(request["initial"]), states.index(request["failed"][0])
 with tempfile.TemporaryDirectory() as folder:
     path = Path(folder, "chain.sm")
-    path.write_text("\n".join(["ctmc module chain", f"s : [0..{len(states) - 1}] init {start};", *commands, "endmodule"]))
+    path.write_text(
+        "\n".join(["ctmc module chain", f"s : [0..{len(states) - 1}] init {start};", *commands, "endmodule"])
+    )
     program = stormpy.parse_prism_program(str(path), prism_compat=True)
 
 started = time.perf_counter()

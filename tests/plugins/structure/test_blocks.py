@@ -146,8 +146,6 @@ def test_availability_of_a_tmr_and_of_a_diagram_around_it():
         ("structure: {series: [pump, vlave]}", "structure: unknown component 'vlave'. Did you mean 'valve'?"),
         ("structure: g, groups: {g: {series: [Pump, valve]}}", "groups.g: unknown component 'Pump'. Did you mean"),
         ("structure: a, groups: {a: {series: [pump, b]}, b: {parallel: [valve, a]}}", "contains itself: a → b → a"),
-        ("structure: pump", "does not use 'valve'"),
-        ("structure: {series: [pump, valve]}, groups: {g: pump}", "does not use 'g'"),
         ("structure: pump, groups: {pump: valve}", "both a component and a group"),
         ("structure: {serie: [pump, valve]}", "Did you mean 'series'?"),
         ("structure: [pump, valve]", "not a bare list"),
@@ -211,3 +209,20 @@ def test_a_simulated_model_as_a_component(workspace):
     assert same.mission_time == exactly([math.log(2)], 0.03)
     exact = (1 - 3 * math.exp(-1.4) + 2 * math.exp(-2.1)) ** 2
     assert abs(other.unreliability[0] - exact) < 4 * other.standard_error[0] < 0.02
+
+
+@pytest.mark.parametrize(
+    ("layout", "unused"),
+    [
+        ("structure: {parallel: [b, c]}", "'a'"),
+        ("structure: {parallel: [b, c]}, groups: {g: {series: [a, b]}}", "'a', 'g'"),
+        ("paths: [[b], [c]]", "'a'"),
+        ("edges: [[in, b], [in, c], [b, out], [c, out]]", "'a'"),
+    ],
+)
+def test_diagrams_can_share_a_list_of_components_and_are_told_what_they_leave_out(workspace, layout, unused):
+    inputs = f"components: {{a: 0.1, b: 0.9, c: {{family: exponential, mean: 1}}}}, times: [1], {layout}"
+    [point] = workspace.run(f"steps: {{it: {{uses: blocks, with: {{{inputs}}}}}}}")["it"].points
+    assert point.outputs["unreliability"] == pytest.approx([0.1 * (1 - math.exp(-1))], rel=1e-13)
+    assert point.outputs["birnbaum"]["a"] == 0
+    assert f"does not use {unused};" in point.warnings[0]

@@ -85,16 +85,30 @@ class Layout(perdure.Inputs):
 
     def doubts(self, components: Sequence[str], logic: Logic) -> list[str]:
         """What is allowed but seldom meant."""
+        used = self._names_reached()
+        unused = [name for name in (*components, *self.groups) if name not in used]
+        doubts = [f"the diagram does not use {_listed(unused)}; check that nothing was left out"] if unused else []
         if logic.edges:
             on_a_path = set(Graph(logic.edges).blocks)
-            idle = [name for number, name in enumerate(components) if number not in on_a_path]
-            return [f"no path from in to out passes {_listed(idle)}; check the direction of the edges"] if idle else []
-        repeats = {event for gate in logic.gates for event, count in Counter(gate.of).items() if count > 1}
-        twice = [components[event] for event in sorted(repeats) if event < len(components)]
-        if twice or repeats:
+            if idle := [name for number, name in enumerate(components) if number not in on_a_path and name in used]:
+                doubts.append(f"no path from in to out passes {_listed(idle)}; check the direction of the edges")
+        elif repeats := {event for gate in logic.gates for event, count in Counter(gate.of).items() if count > 1}:
+            twice = [components[event] for event in sorted(repeats) if event < len(components)]
             what = _listed(twice) if twice else "a group"
-            return [f"a list names {what} twice, which is one shared part; give independent copies their own names"]
-        return []
+            doubts.append(
+                f"a list names {what} twice, which is one shared part; give separate copies their own names"
+            )
+        return doubts
+
+    def _names_reached(self) -> set[str]:
+        listed = self.paths or self.edges or ()
+        pending = [name for names in listed for name in names] if self.structure is None else _names_in(self.structure)
+        reached = set()
+        while pending:
+            if (name := pending.pop()) not in reached:
+                reached.add(name)
+                pending += _names_in(self.groups[name]) if name in self.groups else ()
+        return reached
 
     def _gates(self, numbers: dict[str, int]) -> Logic:
         components = len(numbers)
@@ -106,7 +120,7 @@ class Layout(perdure.Inputs):
         needs = {name: _names_in(group) for name, group in self.groups.items()}
         places = {"paths" if self.paths else "structure": _names_in(top)}
         places |= {f"groups.{name}": names for name, names in needs.items()}
-        _require_matching(places, numbers, self.groups)
+        _require_defined(places, numbers, self.groups)
         try:
             order = [name for name in graphlib.TopologicalSorter(needs).static_order() if name in needs]
         except graphlib.CycleError as error:
@@ -133,7 +147,7 @@ def _names_in(member: Member) -> list[str]:
 def _graph(edges: list[list[str]], numbers: dict[str, int]) -> Logic:
     if reserved := [name for name in _ENDS if name in numbers]:
         raise ValueError(f"components: {_listed(reserved)} marks an end of the graph; give the component another name")
-    _require_matching({"edges": [name for edge in edges for name in edge]}, numbers, (), _ENDS)
+    _require_defined({"edges": [name for edge in edges for name in edge]}, numbers, (), _ENDS)
     for source, target in edges:
         if source == "out" or target == "in":
             raise ValueError(f"edges: [{source}, {target}] runs backwards; paths lead from in to out")
@@ -151,10 +165,9 @@ def _graph(edges: list[list[str]], numbers: dict[str, int]) -> Logic:
     return Logic(len(numbers), edges=tuple(links))
 
 
-def _require_matching(
+def _require_defined(
     places: Mapping[str, list[str]], components: Collection[str], groups: Collection[str], ends: Collection[str] = ()
 ) -> None:
-    """Every name that is used is defined, and the other way round."""
     used = {name: place for place, names in places.items() for name in names}
     defined = dict.fromkeys([*components, *groups, *ends])
     unused = [name for name in defined if name not in used and name not in ends]
@@ -162,8 +175,6 @@ def _require_matching(
         hint = _nearest(unknown[0], unused) or _nearest(unknown[0], defined) or "Add it to components."
         others = f" Also unknown: {_listed(unknown[1:])}." if unknown[1:] else ""
         raise ValueError(f"{used[unknown[0]]}: unknown component '{unknown[0]}'. {hint}{others}")
-    if unused:
-        raise ValueError(f"the diagram does not use {_listed(unused)}; put each in its place, or remove it")
 
 
 def _nearest(name: str, choices: Iterable[str]) -> str:
