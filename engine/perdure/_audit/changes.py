@@ -11,6 +11,7 @@ from perdure._record.run import Run
 from perdure_store import codec
 
 _LONGEST_SHOWN = 12
+_ROUNDING_NEAR_ONE = 1e-6  # so that a tolerance of 1e-9 allows a probability its last few bits
 ReadBlob = Callable[[str], bytes | None]
 
 
@@ -22,7 +23,7 @@ class Change:
     first: Any
     second: Any
     relative: float | None = None
-    """The difference over the larger size; None unless both are finite numbers."""
+    """The difference over the larger size, or just below 1 over the distance from 1; None unless both are finite."""
     item: str | None = None
     changed: int = 1
     of: int = 1
@@ -48,12 +49,12 @@ def changes(first: Any, second: Any, name: str = "", *, whole_lists: bool = Fals
         if whole_lists and len(first) <= _LONGEST_SHOWN:
             yield from [Change(name, first, second)] if any(changes(first, second)) else ()
         elif _are_floats(first) and _are_floats(second):
-            yield from _list_change(name, np.array(first), np.array(second))
+            yield from _list_change(name, first, second)
         else:
             for index, pair in enumerate(zip(first, second, strict=True)):
                 yield from changes(*pair, f"{name}.{index}")
     elif _is_number(first) and _is_number(second):
-        if first != second and (first == first or second == second):
+        if _differ(first, second):
             yield Change(name, first, second, _relative(first, second))
     elif type(first) is not type(second) or first != second:
         yield Change(name, first, second)
@@ -109,18 +110,22 @@ def _relative(first: float, second: float) -> float | None:
     if not (math.isfinite(first) and math.isfinite(second)):
         return None
     size = max(abs(first), abs(second))
+    if min(first, second) > 0.5 and size <= 1:
+        size = min(size, 1 - min(first, second) + _ROUNDING_NEAR_ONE)
     gap = abs(first - second)
     return gap / size if math.isfinite(gap) else abs(first / size - second / size)
 
 
-def _list_change(name: str, first: Any, second: Any) -> Iterator[Change]:
-    places = np.flatnonzero((first != second) & ~(np.isnan(first) & np.isnan(second)))
-    if places.size:
-        with np.errstate(all="ignore"):
-            sizes = np.abs(first - second)[places] / np.maximum(np.abs(first), np.abs(second))[places]
-        at = int(places[np.argmax(np.where(np.isnan(sizes), np.inf, sizes))])
-        pair = float(first[at]), float(second[at])
-        yield Change(name, *pair, _relative(*pair), str(at), places.size, first.size)
+def _list_change(name: str, first: list[float], second: list[float]) -> Iterator[Change]:
+    pairs = enumerate(zip(first, second, strict=True))
+    sizes = {at: _relative(*pair) for at, pair in pairs if _differ(*pair)}
+    if sizes:
+        at = max(sizes, key=lambda at: sizes[at] or math.inf)
+        yield Change(name, first[at], second[at], sizes[at], str(at), len(sizes), len(first))
+
+
+def _differ(first: float, second: float) -> bool:
+    return first != second and not (math.isnan(first) and math.isnan(second))
 
 
 def _brief(value: Any) -> Any:

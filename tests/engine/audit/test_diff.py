@@ -146,3 +146,9 @@ def test_changes_are_symmetric_and_a_value_equals_itself(first, second):
 def test_no_tolerance_covers_a_change_of_kind(first, second):
     for pair in ((first, second), ([1.0, first], [1.5, second])):
         assert None in [change.relative for change in changes(*pair)]
+
+
+def test_a_lost_nine_is_a_large_change_but_a_last_bit_is_not():
+    [change] = changes([0.3, 1 - 1e-12], [0.3 + 1e-11, 1 - 1e-11])
+    assert (change.item, change.changed, change.relative > 1e-9) == ("1", 2, True)
+    assert next(changes(1.0, 1 - 4e-16)).relative < 1e-9
