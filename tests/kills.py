@@ -5,7 +5,7 @@ import multiprocessing
 import os
 import sys
 import time
-from contextlib import closing, suppress
+from contextlib import closing, redirect_stderr, redirect_stdout, suppress
 from pathlib import Path
 
 import perdure
@@ -50,7 +50,7 @@ def prepare(folder):
 
 
 def start(folder, *arguments):
-    """`perdure` in a process of its own. A fault shows as the exit status 1."""
+    """`perdure` in a process of its own. If it fails, it prints what it said and exits with 1."""
     process = _PROCESSES.Process(target=_command, args=(folder, ["perdure", *map(str, arguments)]))
     process.start()
     return process
@@ -61,8 +61,13 @@ def _command(folder, words):
     os.environ["PERDURE_SKIP_PLUGINS"] = _BUILT_IN
     while Path("hold").exists():  # so that several can be set off at once
         time.sleep(0.001)
-    sys.argv, sys.stdout = words, io.StringIO()
-    main()
+    sys.argv, said = words, io.StringIO()
+    try:
+        with redirect_stdout(said), redirect_stderr(said):
+            main()
+    except SystemExit as ending:
+        if ending.code:
+            sys.exit(said.getvalue())
 
 
 def status_of(process):

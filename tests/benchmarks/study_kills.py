@@ -33,7 +33,7 @@ def measure():
                 _check_resuming(folder, store, seed, run)
         measured = (
             f"verified after each; {interrupted} runs were cut short and showed as interrupted; no committed task "
-            f"was lost, and at most {lost} of 4 ms had yet to be committed"
+            f"was lost, and at most {lost} tasks of 4 ms were waiting for their commit"
         )
         yield Row(f"{KILLS} runs killed at random moments ({database})", measured, "always verifies", True)
 

@@ -10,7 +10,8 @@ from perdure_store import codec
 from perdure_store.writing import RunWriter
 
 _BACKLOG = 2000
-_PAUSE_SECONDS = 0.025  # between commits; a crash can lose the tasks of about this long
+_BACKLOG_BYTES = 32 * 2**20
+_PAUSE_SECONDS = 0.025  # between commits, so that quick tasks share one
 
 
 def storable(text: str | None) -> str | None:
@@ -29,6 +30,7 @@ class Recorder:
         self._writer, self._run_id = writer, run_id
         self._closing = threading.Event()
         self._queue: queue.Queue[tuple[dict[str, Any], dict[str, bytes]] | None] = queue.Queue(_BACKLOG)
+        self._bytes_since_empty = 0
         self._failure: Exception | None = None
         self._thread = threading.Thread(target=self._write_until_closed, name="perdure-record", daemon=True)
         self._thread.start()
@@ -37,6 +39,10 @@ class Recorder:
         if self._failure:
             raise self._failure
         blobs, outcome.blobs = outcome.blobs, {}
+        if self._bytes_since_empty > _BACKLOG_BYTES:  # results must not pile up in memory, where a crash loses them
+            self._queue.join()
+            self._bytes_since_empty = 0
+        self._bytes_since_empty += sum(map(len, blobs.values()))
         self._queue.put((self._row(job, outcome), blobs))
 
     def close(self) -> None:
@@ -59,6 +65,8 @@ class Recorder:
                     self._writer.add_tasks(rows, blobs, mend=any(row["cached_from"] is None for row in rows))
                 except Exception as error:
                     self._failure = error
+            for _ in arrived:
+                self._queue.task_done()
             if len(batch) < len(arrived):
                 return
             self._closing.wait(_PAUSE_SECONDS)

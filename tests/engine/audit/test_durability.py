@@ -149,3 +149,9 @@ def test_a_password_is_neither_printed_nor_recorded(toy, postgres, cli):
         [said, cli("show", "nonesuch", "--store", location, status=2), contents(postgres)]
     )
     assert ":***@" in done.stderr
+
+
+def test_large_results_wait_for_the_store_and_are_all_kept(toy, monkeypatch):
+    monkeypatch.setattr("perdure._runner.recorder._BACKLOG_BYTES", 10)
+    run = toy.run("steps: {a: {uses: note, sweep: {n: [1, 2, 3, 4]}, with: {name: n, text: more than ten bytes}}}")
+    assert [point.outputs["files"]["n"] for point in run["a"].points] == [b"more than ten bytes"] * 4
