@@ -29,6 +29,14 @@ def entry_digest(entry: seals.Row) -> str:
     return seals.checksum(entry, "digest")
 
 
+def name_of(entry: EntryRow) -> str:
+    return f"ledger entry {entry.position} ({entry.kind}, run {entry.run_id})"
+
+
+def edit_to(entry: Any) -> str | None:
+    return None if entry.digest == entry_digest(entry._asdict()) else f"{name_of(entry)} was edited or moved"
+
+
 def append(connection: Connection, kind: str, run_id: str, content: str = "", made_at: str | None = None) -> int:
     """Add an entry, under the write lock, and give its position."""
     position, previous = _end(connection)

@@ -52,13 +52,12 @@ def verify(database: Database, earlier_head: str | None = None) -> Findings:
 def _chain_problems(entries: Sequence[Any]) -> Iterator[str]:
     position, previous = 0, ledger.ORIGIN
     for entry in entries:
-        name = f"ledger entry {entry.position} ({entry.kind}, run {entry.run_id})"
         if entry.position > position + 1:
             yield _removed(position + 1, entry.position - 1)
         elif entry.previous != previous:
-            yield f"{name} does not follow from the one before it; one of them was moved or replaced"
-        if entry.digest != ledger.entry_digest(entry._asdict()):
-            yield f"{name} was edited or moved"
+            yield f"{ledger.name_of(entry)} does not follow from the one before; one of them was moved or replaced"
+        if edit := ledger.edit_to(entry):
+            yield edit
         position, previous = entry.position, entry.digest
 
 

@@ -68,7 +68,7 @@ class _StepDiff:
         changed = alone or any(point["verdict"] == "changed" for point in points)
         return {
             "uses": self._steps[1].uses,
-            "verdict": "changed" if changed else "same",
+            "verdict": "changed" if changed else "same" if first else "not-recorded",
             "causes": [cause._asdict() for cause in dict.fromkeys(self._causes)],
             "noise": noise.judge(self._scores, self._same_stream) if self._simulated else None,
             "points": points + alone,

@@ -14,7 +14,7 @@ from perdure._audit.crate import Member, crate_metadata
 from perdure._audit.prov import NAMESPACE, prov_document
 from perdure._errors import PerdureError
 from perdure._record.run import Run
-from perdure_store import codec, transfer
+from perdure_store import codec, queries, transfer
 from perdure_store.record import Record
 
 _PORTABLE = re.compile(r"\w[\w.+=, -]{0,99}(?:/\w[\w.+=, -]{0,99}){0,8}")
@@ -22,7 +22,8 @@ _PORTABLE = re.compile(r"\w[\w.+=, -]{0,99}(?:/\w[\w.+=, -]{0,99}){0,8}")
 
 def export(run: Run, file: Path) -> dict[str, Any]:
     record = transfer.load(run._database, run.id)
-    if problems := record.problems():
+    run = Run(run._database, queries.find_run(run._database, run.id))  # as it is now, not as it was when opened
+    if problems := run._problems():
         raise PerdureError(f"nothing was exported, because the record is not intact: {'; '.join(problems)}")
     is_prov = file.suffix.lower() == ".json"
     partial = file.parent / f".{secrets.token_hex(6)}.partial"

@@ -23,7 +23,7 @@ _CAUSES = {
     "unknown": "nothing on record for {step}: the platform differs, or the step does not repeat",
 }
 _GIVEN = {"settings": "", "params": "param ", "overrides": "--set ", "files": "file ", "environment": ""}
-_ONLY = {"only-first": "only in the first", "only-second": "only in the second"}
+_ONLY = {"only-first": "only in the first", "only-second": "only in the second", "not-recorded": "unfinished in both"}
 _MOST_ROWS = 20
 
 

@@ -42,6 +42,7 @@ def runs(
 ) -> None:
     """List past runs, newest first, or tabulate values across them."""
     from perdure._cli.output import print_json, say
+    from perdure._cli.resuming import say_how_to_resume
     from perdure._cli.run_table import RunTable
     from perdure._record.opening import list_runs
 
@@ -66,6 +67,7 @@ def runs(
         table.print_csv()
     elif found:
         table.print()
+        say_how_to_resume(found[0], store)
     elif any(filters):
         say("No run here passes these filters.")
     else:
@@ -79,6 +81,7 @@ def show(
 ) -> None:
     """Show a past run: where it came from and what it found."""
     from perdure._cli.output import print_json
+    from perdure._cli.resuming import say_how_to_resume
 
     record = open_checked(run, store)
     if as_json:
@@ -91,10 +94,7 @@ def show(
             plugins_with(plugin_files or ())
         print_provenance(record)
         print_steps(record, with_messages=True)
-    if record.status == "interrupted" and not record._is_imported:
-        from perdure._cli.resuming import say_how_to_resume
-
-        say_how_to_resume(record, store)
+    say_how_to_resume(record, store)
 
 
 def open_checked(reference: str, store: str | None) -> "Run":

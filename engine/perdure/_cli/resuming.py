@@ -8,12 +8,16 @@ from typing import Any
 
 from perdure._cli.output import say
 from perdure._record.run import Run
-from perdure._runner.out_folder import default_out
 from perdure_store import codec
 from perdure_store.database import without_password
 
 
 def say_how_to_resume(run: Run, store: str | None) -> None:
+    """If it was interrupted. The paths in an imported run are another machine's, and a stranger's choice."""
+    if run.status != "interrupted" or run._is_imported:
+        return
+    from perdure._runner.out_folder import default_out
+
     options = codec.decode(run._row.options)
     words = ["perdure", "run", _short(run._row.workflow_path), "--seed", str(run.seed)]
     for name, value in codec.decode(run._row.overrides).items():

@@ -62,6 +62,9 @@ def run(
         say(notice, "warning")
     signal.signal(signal.SIGTERM, signal.default_int_handler)  # a batch system's Ctrl-C
     with closing(Database(store, writable=True)) as database:
+        last = queries.last_run_named(database, plan.name)
+        if last and last.status == "interrupted" and seed is None and plan.seed is None:
+            say(f"Run {last.id} was interrupted. This one has a new seed; to resume that one, add --seed {last.seed}")
         try:
             with redirect_stdout(sys.stderr), progress(plan) as observe:
                 runner.run(database, observe)

@@ -192,9 +192,12 @@ class Run:
         return queries.files(self._database, self.id)
 
     def _problems(self) -> list[str]:
-        """How its rows differ from their seals. `verify` checks the seals and the blobs too."""
+        """What can be found from this run's rows and entries alone. `verify` checks the chain and blobs too."""
         with self._database.reading() as connection:
-            return Record.load(connection, self.id, ledger.entries(connection, self.id)).problems()
+            entries = ledger.entries(connection, self.id)
+            return Record.load(connection, self.id, entries).problems() + list(
+                filter(None, map(ledger.edit_to, entries))
+            )
 
     def _provenance(self, step: str) -> Provenance:
         """What a report called `step` is told of this run. The run need not have such a step."""

@@ -206,6 +206,7 @@ def test_export_refuses_an_edited_run_and_spares_other_files(exported, cli):
     for name in ("workflow.yaml", "source.db", "data"):
         assert "left alone" in cli("export", "last", name, "--store", "source.db", status=2).err
     cli("export", "last", "run.zip", "--store", "source.db")
-    execute("source.db", "UPDATE task SET warnings = '[]'")
-    assert "not intact" in cli("export", "last", "new.zip", "--store", "source.db", status=2).err
+    for edit, named in (("ledger SET made_at = ''", "ledger entry"), ("task SET warnings = '[]'", "the task")):
+        execute("source.db", f"UPDATE {edit}")
+        assert named in cli("export", "last", "new.zip", "--store", "source.db", status=2).err
     assert not Path("new.zip").exists()
