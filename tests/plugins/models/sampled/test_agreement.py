@@ -64,7 +64,9 @@ def test_a_million_histories_agree_with_the_exact_solver(name, generator):
 @pytest.mark.parametrize("method", ["simulation", "rare-event"])
 def test_mttf_and_mission_times_agree_with_the_exact_solver(method):
     levels, exact = (0.999, 0.9, 0.2), markov_lifetime(CHAINS["hybrid"])
-    result, warnings = run(CHAINS["hybrid"], method, follow=True, times=[5], levels=levels, precision=0.02, confidence=0.9999)
+    result, warnings = run(
+        CHAINS["hybrid"], method, follow=True, times=[5], levels=levels, precision=0.02, confidence=0.9999
+    )
     assert abs(result.mttf - exact.expectation()) < 4.5 * result.mttf_standard_error < 0.03 * result.mttf
     for level, time, low, high in zip(
         levels, result.mission_time, result.mission_time_lower, result.mission_time_upper, strict=True
@@ -150,7 +152,9 @@ def test_the_reliability_difference_of_figure_5_7():
     # McConnel and Siewiorek read -0.24 and +0.02 off 3,000 histories; longer independent runs give these.
     times = np.arange(1.0, 1000)
     result, _ = run(system("tmr", weibull(0.6, 100), exponential(10)), "simulation", times=times, histories=2e6)
-    difference = result.reliability - markov_lifetime(system("tmr", exponential(100), exponential(10))).reliability(times)
+    difference = result.reliability - markov_lifetime(system("tmr", exponential(100), exponential(10))).reliability(
+        times
+    )
     assert (difference.min(), difference.max()) == pytest.approx((-0.227, 0.022), abs=0.002)
 
 
@@ -160,4 +164,6 @@ def test_intervals_cover_the_truth():
     results = [run(tmr, "simulation", seed, times=[10], histories=2000)[0] for seed in range(300)]
     held = np.mean([result.unreliability_lower[0] <= truth <= result.unreliability_upper[0] for result in results])
     assert 0.92 < held < 0.995
-    assert np.std([(result.unreliability[0] - truth) / result.standard_error[0] for result in results]) == pytest.approx(1, abs=0.15)
+    assert np.std(
+        [(result.unreliability[0] - truth) / result.standard_error[0] for result in results]
+    ) == pytest.approx(1, abs=0.15)

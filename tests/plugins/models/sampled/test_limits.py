@@ -81,7 +81,10 @@ def test_mttf_comes_from_as_many_histories_as_the_budget_allows():
     assert 1000 < result.followed < result.histories == 10**6
     assert abs(result.mttf - exact.expectation()) < 4.5 * result.mttf_standard_error
     later = np.array([10, 100, 2e4])
-    assert (abs(result.lifetime.unreliability(later) - exact.unreliability(later)) < 4.5 * result.lifetime.standard_error(later)).all()
+    assert (
+        abs(result.lifetime.unreliability(later) - exact.unreliability(later))
+        < 4.5 * result.lifetime.standard_error(later)
+    ).all()
 
 
 @pytest.mark.parametrize(("shape", "infinite"), [(0.4, True), (0.9, False)])
@@ -105,7 +108,9 @@ def test_an_error_estimate_that_rests_on_a_few_histories_is_flagged():
 
 @BOTH
 def test_fixed_errors_all_come_at_once(method):
-    result, warnings = run(system("tmr", Fixed(value=5), exponential(1)), method, follow=True, times=[4.9, 5, 6], levels=[0.5])
+    result, warnings = run(
+        system("tmr", Fixed(value=5), exponential(1)), method, follow=True, times=[4.9, 5, 6], levels=[0.5]
+    )
     assert (list(result.unreliability), result.mttf, result.mission_time, warnings) == ([0, 1, 1], 5, (5,), [])
 
 

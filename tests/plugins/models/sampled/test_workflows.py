@@ -80,5 +80,7 @@ def test_validation_p_values_are_uniform_for_the_papers_3000_histories():
     life, p_values = Weibull(shape=0.6, scale=1), []
     for seed in range(200):
         simulated, _ = run(system("simplex", life), "simulation", seed, follow=True, times=[1], histories=3000)
-        p_values.append(validate_simulation(ValidationInputs(simulated=simulated, analytic=life), perdure.Context()).p_value)
+        p_values.append(
+            validate_simulation(ValidationInputs(simulated=simulated, analytic=life), perdure.Context()).p_value
+        )
     assert stats.kstest(p_values, "uniform").pvalue > 0.001

@@ -12,7 +12,7 @@ from perdure_plugins.models.redundancy.sampled.streams import Stream
 from perdure_plugins.models.redundancy.system import System
 
 _HISTORIES = 256
-_WORK = 8e6
+_WORK = 4e6
 _FEWEST_FAILURES = 8
 
 
