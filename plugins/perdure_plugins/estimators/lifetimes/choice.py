@@ -1,5 +1,6 @@
 """How a workflow names the family to fit."""
 
+import difflib
 from typing import Annotated, Any, Literal, get_args
 
 from pydantic import BeforeValidator
@@ -18,11 +19,14 @@ def _is_fittable(value: Any) -> Any:
     if started and name in NAMES:
         raise ValueError(f"write '{name}' alone: it needs no starting values, and no parameter can be held fixed")
     if isinstance(value, str) and value not in NAMES:
+        if near := difflib.get_close_matches(value.lower(), NAMES, n=1, cutoff=0.75):
+            raise ValueError(f"unknown family '{value}'. Did you mean '{near[0]}'?")
         raise ValueError(
             f"cannot fit '{value}' by name: choose from {', '.join(NAMES)}. "
             f"A plugin's family needs starting values, as in {{family: {value}, scale: 100}}"
         )
-    return value
+    # Here, so that a mistake in it is reported as such, and not as a name that is missing.
+    return perdure.Distribution.model_validate(value) if started else value
 
 
 Family = Annotated[Name | perdure.Distribution, BeforeValidator(_is_fittable)]

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Collection
-from typing import TYPE_CHECKING, Annotated, Any, Literal, Self
+from typing import TYPE_CHECKING, Any, Literal, Self
 
 import numpy as np
 from pydantic import Field, model_validator
@@ -31,7 +31,7 @@ _CLOSE_AICC = 2
 class MleInputs(perdure.Inputs):
     data: perdure.LifeData
     """Lifetimes, from `life-data` or `event-log`."""
-    family: Family | Annotated[list[Family], Field(min_length=1, max_length=32)] = "weibull"
+    family: Family | list[Family] = "weibull"
     """One family, or a list of which the best by AICc is passed on. Write a plugin's family as a distribution,
     whose parameters are the starting values."""
     confidence: float = Field(default=0.95, gt=0, lt=1)
@@ -51,8 +51,8 @@ class MleInputs(perdure.Inputs):
     @model_validator(mode="after")
     def _families_suit(self) -> Self:
         names = [name_of(family) for family in self.families]
-        if len(set(names)) < len(names):
-            raise ValueError("family: each family may be listed only once")
+        if not names or len(set(names)) < len(names):
+            raise ValueError("list at least one family, and each only once")
         if "discrete-weibull" in names and len(names) > 1:
             raise ValueError("discrete-weibull gives probabilities and the others densities, so AICc cannot rank them")
         if self.interval == "pivotal" and not set(names) <= {"weibull", "exponential"}:
@@ -165,10 +165,8 @@ def _warn_of_doubts(
             f"with only {fit.failures} failure{'s' * (fit.failures > 1)}, {method} intervals cover less often than "
             "stated; `interval: bootstrap`, or `pivotal` for complete data, comes closer"
         )
+    edges = {name: sorted(each.natural(np.array([-np.inf, np.inf]))) for name, each in fit.model.parameters().items()}
     for side, word in enumerate(("lower", "upper")):
-        parameters = fit.model.parameters()
-        with np.errstate(over="ignore"):
-            edges = {name: sorted(parameters[name].natural(np.array([-np.inf, np.inf]))) for name in intervals}
         if unbounded := [name for name, ends in intervals.items() if ends[side] == edges[name][side]]:
             context.warn(f"at this confidence the data set no {word} limit on {', '.join(unbounded)}")
     if (early := float(fit.distribution.unreliability(0))) > 0.01:

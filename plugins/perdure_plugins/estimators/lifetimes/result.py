@@ -44,19 +44,25 @@ class LifetimeFit(perdure.Result):
     distribution: perdure.Distribution
     """With the sampling error of its parameters, for a model's `uncertainty`."""
     shape: float | None = None
+    """Below 1 the hazard falls with age; above 1 it rises."""
     scale: float | None = None
+    """For a Weibull fit, the time by which 63.2 % have failed."""
     rate: float | None = None
     """1/scale; the constant failure rate of an exponential fit."""
     mean: float | None = None
+    """The mean life."""
     mu: float | None = None
     """The mean of the logarithm of a lognormal life in the workflow's unit."""
     sigma: float | None = None
+    """The standard deviation of that logarithm."""
     sd: float | None = None
+    """The standard deviation of a normal life."""
     q: float | None = None
     """The probability that a discrete Weibull life outlasts its first step."""
     loglik: float
     """The maximum of the log-likelihood, with densities in the workflow's unit."""
     aic: float
+    """2 × (parameters - loglik); lower is better."""
     aicc: float
     """AIC corrected for the number of units."""
     n: int

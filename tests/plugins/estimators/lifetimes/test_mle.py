@@ -103,10 +103,11 @@ def test_a_bootstrap_does_not_depend_on_the_workers(workspace):
 @pytest.mark.parametrize(
     ("inputs", "said"),
     [
-        ("family: weibul", "choose from exponential, weibull"),
+        ("family: Weibul", "Did you mean 'weibull'?"),
+        ("family: {family: nope, a: 1}", "unknown family 'nope'"),
         ("family: fixed", "no likelihood"),
         ("family: {family: weibull, shape: 2, scale: 1}", "no parameter can be held fixed"),
-        ("family: [weibull, gama]", "cannot fit 'gama'"),
+        ("family: [weibull, gama]", "Did you mean 'gamma'?"),
         ("family: [weibull, weibull]", "only once"),
         ("family: [weibull, discrete-weibull]", "cannot rank"),
         ("family: gamma, interval: pivotal", "use bootstrap"),

@@ -139,7 +139,7 @@ def _summit(model: Model, sample: Sample, peak: Peak, family: str) -> tuple[Arra
     best = np.where(peak.converged, peak.value, -np.inf).argmax()
     if peak.converged[best] and peak.value.max() - peak.value[best] < 1e-6 + 1e-10 * abs(peak.value[best]):
         theta, objective = peak.point[best], model.objective(sample, 1)
-        if not model.concave:  # lets differences adapt their widths
+        if not model.analytic:  # lets differences adapt their widths
             objective(theta[None], np.zeros(1, np.int64))
         value, _, hessian = objective(theta[None], np.zeros(1, np.int64))
         if np.isfinite(hessian).all() and np.linalg.eigvalsh(hessian[0])[-1] < 0:

@@ -18,7 +18,7 @@ _STEEPEST = 30.0
 
 
 class LocationScale(Model):
-    concave = True
+    analytic = True
     score_span: ClassVar[tuple[float, float]]
     flattest: ClassVar[float]
     """The least ln b at which a truncated unit's two survival terms do not cancel to noise."""

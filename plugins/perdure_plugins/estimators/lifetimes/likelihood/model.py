@@ -66,8 +66,8 @@ class Model(abc.ABC):
     fitted: tuple[str, ...]
     """The family's fields that are estimated, one for each coordinate."""
     logarithmic: ClassVar[bool] = True
-    concave: ClassVar[bool] = False
-    """Whether untruncated data are known to give at most one maximum."""
+    analytic: ClassVar[bool] = False
+    """Whether `objective` has exact derivatives instead of differences."""
     cost: ClassVar[int] = 10
     """Of one term, relative to the Weibull's."""
 
