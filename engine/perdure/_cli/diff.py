@@ -1,5 +1,6 @@
 """`perdure diff`."""
 
+import itertools
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -88,7 +89,8 @@ def _print_results(steps: dict[str, Any]) -> None:
             print_line(f"\n{name} ({step['uses']}) {verdict}", "bold")
             if step["noise"]:
                 print_line(f" {_noise(step['noise'])}")
-            rows = [row for point in step["points"] for row in _rows(point)]
+            # Each point's first changes come before any point's later ones, since a result leads with its answer.
+            rows = [row for rank in itertools.zip_longest(*map(_rows, step["points"])) for row in rank if row]
             print_table(("", "first", "second", "change"), rows[:_MOST_ROWS])
             _say_rest(len(rows) - _MOST_ROWS)
     if same := [name for name, step in steps.items() if step["verdict"] == "same"]:

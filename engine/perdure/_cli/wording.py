@@ -31,7 +31,7 @@ def change_cells(change: Mapping[str, Any], sweep: Mapping[str, Any] | None = No
     """What changed, its two values, and by how much."""
     first, second, name = change["first"], change["second"], change["name"]
     if "item" in change:
-        name += f".{change['item']}" + (f" (most of {change['changed']:,} changed)" if change["changed"] > 1 else "")
+        name += f".{change['item']}" + (f" (largest of {change['changed']:,})" if change["changed"] > 1 else "")
     texts = brief(first), brief(second)
     if texts[0] == texts[1]:
         texts = repr(first), repr(second)
