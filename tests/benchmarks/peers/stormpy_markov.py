@@ -20,7 +20,7 @@ with tempfile.TemporaryDirectory() as folder:
     path.write_text(
         "\n".join(["ctmc module chain", f"s : [0..{len(states) - 1}] init {start};", *commands, "endmodule"])
     )
-    program = stormpy.parse_prism_program(str(path), prism_compat=True)
+    program = stormpy.parse_prism_program(str(path), prism_compatibility=True)
 
 started = time.perf_counter()
 properties = stormpy.parse_properties(f"P=? [F<={request['times'][0]} s={goal}]", program)

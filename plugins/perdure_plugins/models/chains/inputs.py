@@ -59,7 +59,7 @@ _Start = dict[Name, perdure.Probability]
 
 
 class ChainInputs(perdure.Inputs):
-    transitions: Annotated[tuple[Transition, ...], Field(min_length=1)] | None = None
+    transitions: tuple[Transition, ...] | None = None
     """Each is `[from, to, rate]`. In place of the rate, a distribution gives its hazard on the system's one clock.
     A fourth number multiplies the rate, as in `[ok, degraded, $fit.distribution, 3]`."""
     path: perdure.InputFile | None = None
@@ -70,7 +70,6 @@ class ChainInputs(perdure.Inputs):
     """The state at time 0, or states with their probabilities."""
     failed: Annotated[
         tuple[Name, ...],
-        Field(min_length=1),
         BeforeValidator(_as_list, json_schema_input_type=str | int | list[str | int]),
         _WrittenAs(str | int | list[str | int]),
     ]
@@ -102,13 +101,15 @@ class MarkovInputs(TableOptions, ChainInputs):
 
     @model_validator(mode="after")
     def _is_a_chain(self) -> Self:
-        if (self.transitions is None) == (self.path is None):
+        if bool(self.transitions) == (self.path is not None):
             raise ValueError("give transitions or path, and not both")
+        if not self.failed:
+            raise ValueError("failed must name at least one state")
         if self.step is not None and self.time != "discrete":
             raise ValueError("step is for discrete time; set time: discrete, and give probabilities in place of rates")
         if abs((total := sum(self.initial.values())) - 1) > 1e-9:
             raise ValueError(f"the probabilities in initial must add up to 1, not {total:.12g}")
-        if self.transitions is not None:
+        if self.transitions:
             if given := [name for name, field in TableOptions.model_fields.items() if _is_set(self, name, field)]:
                 raise ValueError(f"{given[0]} is for a file; it needs path")
             define(self.transitions, self.initial, self.failed, self.discrete_step)

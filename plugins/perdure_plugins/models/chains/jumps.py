@@ -15,7 +15,7 @@ from perdure_plugins.models.chains.sparse_elimination import Matrix, rate_matrix
 
 # Work, in transitions followed. A glance is always taken; a search is spent in the hope that the chain
 # settles; the limit is spent only on jumps that are sure to reach the last time.
-_GLANCE, SEARCH, LIMIT = 3e8, 1e10, 6e10
+_GLANCE, SEARCH, LIMIT = 1.5e9, 1e10, 6e10
 
 _AGREED = 1e-10
 _DEAD = 1e-290

@@ -10,12 +10,14 @@ from perdure_plugins.models.chains import implicit
 from perdure_plugins.models.chains.chain import Chain
 from perdure_plugins.models.chains.curves import ConstantCurve
 from perdure_plugins.models.chains.jumps import LIMIT, SEARCH, Uniformised
-from perdure_plugins.models.chains.long_run import MAX_DENSE
+from perdure_plugins.models.chains.long_run import MAX_DENSE, mean_time
 from perdure_plugins.models.chains.sparse_elimination import TooDense
 from perdure_plugins.models.chains.tabulated import TabulatedLifetime, odds_table, tabulate
 from perdure_plugins.models.chains.truncation import likeliest_part
 
 _FEWEST_JUMPS = 400
+# About what implicit steps cost for each state, in the unit of the limits.
+_IMPLICIT_WORK = 6e5
 _PARTS, _IGNORED = (MAX_DENSE, 10 * MAX_DENSE), 1e-8
 IMPLICIT_LEAST = 1e-30
 
@@ -46,13 +48,13 @@ def solve_curve(chain: Chain, step: float | None, until: float, level: float = 1
         return Solved(_from_jumps(chain, uniformised, step))
     if step is None and (part := _from_part(chain, until, level)) is not None:
         return part
-    if needed * jumps.cost <= LIMIT:
-        follow(max(needed * jumps.cost, SEARCH) + jumps.cost)
+    work, of_steps = (needed + 1) * jumps.cost, min(_IMPLICIT_WORK * chain.size, LIMIT)
+    if work <= of_steps and follow(max(work, min(of_steps, SEARCH))):
         return Solved(_from_jumps(chain, uniformised, step))
     marched = _from_steps(chain, uniformised, until, level) if step is None else None
     if marched is not None:
         return Solved(marched, implicit=True)
-    if follow(SEARCH):
+    if follow(max(work, SEARCH) if work <= LIMIT else SEARCH) or len(jumps) > needed:
         return Solved(_from_jumps(chain, uniformised, step))
     raise perdure.StepError(
         f"times: this chain of {chain.size:,} states cannot be solved as far as {until:g}: that takes "
@@ -97,7 +99,8 @@ def _from_table(chain: Chain, table: perdure.Array, end: float, final: float | N
 def _from_part(chain: Chain, until: float, level: float) -> Solved | None:
     """From a small part of the chain, if the rest is too unlikely to matter."""
     for states in (count for count in _PARTS if 10 * count < chain.size):
-        if (parts := likeliest_part(chain, states)) is None:
+        # A part that is soon left on average is not worth solving.
+        if (parts := likeliest_part(chain, states)) is None or mean_time(parts[1]) < until:
             continue
         try:
             leaving = _any_size(parts[1], until, 1.0).curve

@@ -25,6 +25,7 @@ class MarkovReliability(perdure.Reliability):
     steady_availability: float | None
     """The long-run fraction of time up; null if hazards vary with time."""
     steady_unavailability: float | None
+    """The long-run fraction of time down, computed directly."""
     states: int
     """How many can be reached."""
 
@@ -94,6 +95,8 @@ def _defined(inputs: MarkovInputs, context: perdure.Context) -> Definition:
     table = read_table(inputs.path, ["from", "to", "rate"], inputs, context)
     if len(table) > MAX_TRANSITIONS:
         raise perdure.StepError(f"{inputs.path.name} has {len(table):,} transitions; the limit is {MAX_TRANSITIONS:,}")
+    if not len(table):
+        raise perdure.StepError(f"{inputs.path.name} has no transitions")
     rates = table.numbers("rate")
     table.require(np.isfinite(rates) & (rates >= 0), "rate", "is not a rate; leave out the diagonal of a generator")
     try:

@@ -44,14 +44,17 @@ class ReliabilityComparison(perdure.Result):
     """A system against a baseline."""
 
     times: perdure.Array | None
+    """Of `difference`; null if neither side depends on time."""
     difference: perdure.Array
     """The system's reliability less the baseline's. It keeps its relative accuracy where both round to 1."""
     standard_error: perdure.Array | None = None
     """Of `difference`, if either side was simulated."""
     levels: tuple[float, ...] = ()
+    """The reliabilities at which mission times were compared."""
     improvement: tuple[float | None, ...] = ()
     """For each of `levels`, the system's mission time over the baseline's."""
     improvement_standard_error: tuple[float | None, ...] | None = None
+    """Of `improvement`, if either side was simulated."""
     crossover: float | None = None
     """The first time at which the more reliable of the two becomes the less reliable; null if none was found."""
     better_at_first: str | None = None

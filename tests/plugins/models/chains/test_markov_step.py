@@ -152,6 +152,7 @@ def test_a_system_may_start_down_or_never_get_there(solve):
         (UNIT.replace("0.01", "1e-200"), "between 1e-100 and 1e100"),
         (UNIT.replace("0.01", "1.5") + ", time: discrete", "add up to 1.5"),
         (UNIT.replace("0.01", "1 /d") + ", time: discrete", "not the rate '1 /d'"),
+        (UNIT.replace("[down]", "[]"), "at least one state"),
         (UNIT + ", step: 1", "set time: discrete"),
         (UNIT + ", sheet: one", "needs path"),
         ("initial: up, failed: [down]", "give transitions or path"),
