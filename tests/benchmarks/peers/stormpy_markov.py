@@ -25,5 +25,5 @@ with tempfile.TemporaryDirectory() as folder:
 started = time.perf_counter()
 properties = stormpy.parse_properties(f"P=? [F<={request['times'][0]} s={goal}]", program)
 model = stormpy.build_model(program, properties)
-unreliability = stormpy.model_checking(model, properties[0]).at(model.initial_states[0])
+unreliability = float(stormpy.model_checking(model, properties[0])[model.initial_states[0]])
 print(json.dumps({"seconds": time.perf_counter() - started, "unreliability": unreliability}))
