@@ -42,8 +42,9 @@ def model_table(models: Results, mission: float | None, time_unit: str) -> perdu
     if not any(columns["at"]):
         del columns["at"]
     notes = []
-    if cut := [f"{step.name} ({len(step.points):,} points)" for step in models if len(step.points) > most]:
-        notes.append(f"Only the least and the most reliable point are listed for {', '.join(cut)}.")
+    if cut := [step for step in models if len(step.points) > most]:
+        which = "each sweep" if len(cut) == len(models) > 1 else ", ".join(step.name for step in cut)
+        notes.append(f"For {which}, only the least and the most reliable of all points are listed.")
     if any(not any(map(_UNCERTAINTY.search, row)) for row in rows):
         notes.append("A figure without an interval takes its inputs as exact.")
     if any("standard error" in row for row in rows):

@@ -131,7 +131,7 @@ def _warnings(results: answer.Results) -> list[str]:
             for warning in point.warnings:
                 points.setdefault(warning, []).append(point)
         for warning, at in points.items():
-            more = f" and {len(at) - 1:,} more points" if len(at) > 1 else ""
+            more = f" and {len(at) - 1:,} more" if len(at) > 1 else ""
             place = f" (at {at[0].label}{more})" if len(at) < len(step.points) else ""
             found.setdefault(warning, warning + place)
     # Warnings that differ only in their numbers are of one kind; the first of each kind goes before any second.
