@@ -24,13 +24,16 @@ PARTS = {"module": WEIBULL, "times": [1, 10]}
 
 
 @functools.cache
-def result(name):
-    """Of the first case, as the input of another step."""
-    return check_step(installed_plugins().step(name).definition.function, inputs_of(name, 0))
+def result(name, index):
+    """Kept, since it may be the input of another step."""
+    case = CASES[name][index]
+    return check_step(installed_plugins().step(name).definition.function, case() if callable(case) else case)
 
 
 def everything():
-    return {"results": [perdure.Swept(name, name, (perdure.Point({}, result(name)),)) for name in ("simplex", "mle")]}
+    return {
+        "results": [perdure.Swept(name, name, (perdure.Point({}, result(name, 0)),)) for name in ("simplex", "mle")]
+    }
 
 
 CASES = {
@@ -41,10 +44,10 @@ CASES = {
     "goodness-of-fit": [{"data": LIVES}],
     "consonance": [{"data": LIVES}],
     "kaplan-meier": [{"data": LIVES}],
-    "trend": [lambda: {"data": result("event-log").data}],
+    "trend": [lambda: {"data": result("event-log", 0).data}],
     "injection-plan": [{"rates": {"a": 1, "b": 3}, "draws": 5, "shortest": 0.1, "longest": 10}],
-    "isotonic": [lambda: {"data": result("injections").data}],
-    "latency-fit": [lambda: {"curve": result("isotonic"), "method": "likelihood"}],
+    "isotonic": [lambda: {"data": result("injections", 0).data}],
+    "latency-fit": [lambda: {"curve": result("isotonic", 0), "method": "likelihood"}],
     "correlation": [{"path": "activity.csv", "window": 2, "resamples": 200}],
     "simplex": [{"errors": WEIBULL, "times": [1, 10], "levels": [0.99]}],
     "duplex": [CHAIN | {"coverage": 0.99}],
@@ -55,7 +58,8 @@ CASES = {
     ],
     "hybrid": [CHAIN | {"method": "discrete", "step": 0.5}],
     "k-of-n": [CHAIN | {"k": 2, "n": 4}],
-    "compare": [lambda: {"system": result("tmr"), "baseline": result("simplex")}],
+    "compare": [lambda: {"system": result("tmr", 0), "baseline": result("simplex", 0)}],
+    "validate-simulation": [lambda: {"simulated": result("tmr", 1), "analytic": result("tmr", 0)}],
     "markov": [{"transitions": [["a", "b", 0.1], ["b", "a", 2]], "initial": "a", "failed": ["b"], "times": [1, 2]}],
     "blocks": [{"components": {"a": WEIBULL, "b": 0.9, "c": 0.8}, "paths": [["a", "b"], ["c"]], "times": [1, 10]}],
     "standby": [PARTS | {"n": float("inf"), "coverage": 0.9}],
@@ -73,11 +77,6 @@ CASES = {
 }
 
 
-def inputs_of(name, index):
-    case = CASES[name][index]
-    return case() if callable(case) else case
-
-
 def test_every_step_has_a_case():
     assert sorted(CASES) == sorted(installed_plugins().steps)
 
@@ -86,9 +85,7 @@ def test_every_step_has_a_case():
 def test_step(workspace, name, index):
     for file, content in FILES.items():
         workspace.write(file, content)
-    definition = installed_plugins().step(name).definition
-    checked = check_step(definition.function, inputs_of(name, index)) if index else result(name)
-    assert isinstance(checked, definition.results)
+    assert isinstance(result(name, index), installed_plugins().step(name).definition.results)
 
 
 @pytest.mark.parametrize(

@@ -95,9 +95,7 @@ class Layout(perdure.Inputs):
         elif repeats := {event for gate in logic.gates for event, count in Counter(gate.of).items() if count > 1}:
             twice = [components[event] for event in sorted(repeats) if event < len(components)]
             what = _listed(twice) if twice else "a group"
-            doubts.append(
-                f"a list names {what} twice, which is one shared part; give separate copies their own names"
-            )
+            doubts.append(f"a list names {what} twice, which is one shared part; give separate copies their own names")
         return doubts
 
     def _names_reached(self) -> set[str]:

@@ -1,0 +1,40 @@
+from pathlib import Path
+from typing import Any, Literal
+
+import pytest
+
+import perdure
+from perdure._host.loading import installed_plugins
+from perdure._host.manual import manual
+from perdure._host.reference import describe_catalogue
+from perdure._host.type_words import in_words
+
+ROOT = Path(__file__).parents[2]
+
+
+def built_in():
+    return [entry for entry in describe_catalogue(installed_plugins()) if entry["plugin"].startswith("perdure-")]
+
+
+def test_the_step_reference_is_current():
+    page = (ROOT / "docs/steps.md").read_text(encoding="utf-8")
+    assert page == manual(built_in()), "run: perdure plugins --markdown > docs/steps.md"
+
+
+def test_every_step_and_family_has_help():
+    assert [entry["name"] for entry in built_in() if not entry["summary"]] == []
+
+
+@pytest.mark.parametrize(
+    ("annotation", "words"),
+    [
+        (perdure.Time | None, "a time"),
+        (perdure.Rate | perdure.Distribution, "a rate or a distribution"),
+        (str | dict[str, perdure.Probability], "text or a mapping (each a probability)"),
+        (Literal["a", "b"] | int | float, "a | b or a number"),
+        (tuple[float, ...], "numbers"),
+        (list[perdure.Swept[Any]], "references"),
+    ],
+)
+def test_types_in_words(annotation, words):
+    assert in_words(annotation) == words
