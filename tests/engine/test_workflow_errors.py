@@ -80,6 +80,8 @@ def test_every_mistake_is_reported_at_once_with_its_line(toy):
         ("{times: {stop: 5, spacing: log}}", "needs a start above 0"),
         ("{times: {stop: 5, cont: 3}}", "Did you mean 'count'?"),
         ("{times: {stop: 5, count: 1e9}}", "100000"),
+        ("{some: []}", "some: must have at least 1 item"),
+        ("{some: [x]}", "some.0: must be a number, not 'x'"),
         ("{time: $sweep.x}", "has no sweep 'x'"),
         ("{time: $5}", "write $$ for a literal $"),
         ("{time: $n(a=1).value}", "has no sweep 'a'"),
@@ -99,7 +101,7 @@ def test_a_wrong_input_gives_one_message_that_says_why(toy, inputs, message):
     [
         "{either: {half: $n.value}}",
         "{either: {family: exponential, mean: $n.value}}",
-        "{either: $n.value}",
+        "{either: $n.value, some: [$n.value]}",
         "{times: {start: $n.value, stop: 3}}",
         "{times: [1, $n.value]}",
         "{times: $e.times, numbers: $e.times, time: $e.times.0}",

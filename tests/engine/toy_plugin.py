@@ -68,6 +68,7 @@ class EchoInputs(perdure.Inputs):
     count: int = Field(default=1, ge=1)
     numbers: list[float] = Field(default=[])
     file: perdure.InputFile | None = None
+    some: tuple[float, ...] | None = Field(default=None, min_length=1)
 
     @model_validator(mode="after")
     def time_or_rate(self):

@@ -39,7 +39,7 @@ def explain(
 
 def _sift(errors: Sequence[Located], tree: Any, place: Place) -> list[Located]:
     """Follow error locations through the data. A key that is not in it names a branch of a union."""
-    found = [(place, detail) for rest, detail in errors if not rest and not _is_due_to_pending(detail, tree)]
+    found = [(place, detail) for rest, detail in errors if not rest and not _is_spurious(detail, tree)]
     groups: dict[str | int, list[Located]] = {}
     for rest, detail in errors:
         if rest:
@@ -55,9 +55,11 @@ def _sift(errors: Sequence[Located], tree: Any, place: Place) -> list[Located]:
     return found + (min(branches, key=_remoteness) if branches and all(branches) else [])
 
 
-def _is_due_to_pending(detail: ErrorDetails, value: Any) -> bool:
+def _is_spurious(detail: ErrorDetails, value: Any) -> bool:
     if detail["type"] == "extra_forbidden":
         return False
+    if detail["type"] == "too_short" and isinstance(value, list):
+        return len(value) >= int(detail["ctx"]["min_length"])  # pydantic counts only the items that passed
     in_array = isinstance(value, list) and detail["type"] == "value_error" and any(find(value, Pending))
     return isinstance(value, Pending) or in_array or repr(Pending()) in detail["msg"]
 
@@ -100,12 +102,16 @@ def _message(place: Place, detail: ErrorDetails, known: Mapping[str, str]) -> st
         return f"unknown input. {suggest(place[-1], known)}"
     if kind in ("value_error", "assertion_error"):
         return str(detail.get("ctx", {}).get("error", detail["msg"]))
+    if kind in ("too_short", "too_long"):
+        word, bound = ("at least", "min_length") if kind == "too_short" else ("at most", "max_length")
+        count = detail["ctx"][bound]
+        return f"must have {word} {count:,} {'item' if count == 1 else 'items'}"
     said = re.sub(r"^(Input|Value) should", "must", detail["msg"]).replace(" valid", "")
-    said = re.sub(r", unable to .*| or instance of \w+| after validation", "", said).replace("dictionary", "mapping")
+    said = re.sub(r", unable to .*| or instance of \w+", "", said).replace("dictionary", "mapping")
     if kind == "literal_error" and isinstance(given, str):
         hint = suggest(given, re.findall(r"'([^']*)'", detail["msg"]))
         return f"{said}, not '{given}'" + (f". {hint}" if hint.startswith("Did") else "")
-    return said if kind.startswith("too_") else f"{said}, not {_shown(given)}"
+    return f"{said}, not {_shown(given)}"
 
 
 def _shown(value: Any) -> str:
