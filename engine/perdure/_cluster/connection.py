@@ -17,10 +17,12 @@ import dask
 import psutil
 from dask.utils import parse_timedelta
 from distributed import Client, LocalCluster
+from distributed.core import Status
 
 from perdure._cluster.inventory import Inventory, differences
 from perdure._cluster.worker import unfit
 from perdure._errors import PerdureError, SchedulerError
+from perdure._runner.blas import limit_blas_not_yet_loaded
 
 _LOOPBACK = "127.0.0.1"
 
@@ -146,7 +148,12 @@ def _local_cluster(workers: int) -> Iterator[str]:
         stack.callback(sys.modules.__setitem__, "__main__", sys.modules["__main__"])
         sys.modules["__main__"] = types.ModuleType("__main__")
         scratch = stack.enter_context(tempfile.TemporaryDirectory(prefix="perdure-", ignore_cleanup_errors=True))
-        stack.enter_context(dask.config.set({"temporary-directory": scratch}))
+        stack.callback(_restore_environment, dict(os.environ))  # dask sets its workers' variables here too
+        # Without dask's MALLOC_TRIM_THRESHOLD_, under which every numpy temporary costs page faults.
+        stack.enter_context(
+            dask.config.set({"temporary-directory": scratch, "distributed.nanny.pre-spawn-environ": {}})
+        )
+        limit_blas_not_yet_loaded()
         cluster = LocalCluster(
             n_workers=workers,
             threads_per_worker=1,
@@ -162,10 +169,14 @@ def _local_cluster(workers: int) -> Iterator[str]:
         yield cluster.scheduler_address
 
 
+def _restore_environment(before: dict[str, str]) -> None:
+    for name in os.environ.keys() - before.keys():
+        del os.environ[name]
+    os.environ.update(before)
+
+
 def _stop(cluster: LocalCluster) -> None:
     """Workers hold nothing worth waiting for, and a busy one would delay the exit."""
-    from distributed.core import Status
-
     for nanny in cluster.workers.values():
         nanny.status, status = Status.closing, nanny.status  # so that it does not restart its worker
         with suppress(psutil.Error, TypeError):
