@@ -32,6 +32,11 @@ steps:
     uses: goodness-of-fit
     with: {data: $log.data, family: weibull}
 
+  # All the Weibulls that the data do not reject. Is shape 1, a constant rate, among them?
+  plausible:
+    uses: consonance
+    with: {data: $log.data}
+
   # Triple modular redundancy fails if a second module errs before the first has recovered.
   tmr:
     uses: tmr
@@ -47,4 +52,4 @@ steps:
   report:
     uses: html-report
     with:
-      results: [$tmr, $fit, $fit-test, $trend, $log]
+      results: [$tmr, $fit, $fit-test, $plausible, $trend, $log]
