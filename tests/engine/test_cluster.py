@@ -158,7 +158,8 @@ def test_a_lost_scheduler_is_reported_and_the_run_resumes(toy, cluster, monkeypa
     run = start_waiting(toy, cluster.address)
     scheduler.send_signal(fate)
     said = run.communicate(timeout=200)[1]
-    assert run.returncode in (1, 2)
+    assert run.returncode == 2
+    assert "perdure run workflow.yaml --seed 1 --scheduler" in said
     assert "was lost" in said
     assert "Traceback" not in said
     toy.write("go", "")

@@ -15,8 +15,7 @@ from perdure._record.plain import strict
 from perdure._record.run import Run
 from perdure._record.task import TaskRecord
 from perdure._runner.environment import describe_environment
-from perdure._runner.job import Job
-from perdure._runner.keys import keyed_jobs
+from perdure._runner.job import Job, make_jobs
 from perdure._runner.outcome import Outcome
 from perdure._runner.recorder import storable
 from perdure._runner.runner import checked_workers, run_jobs
@@ -117,7 +116,7 @@ class Replay:
 
     def _jobs(self) -> dict[TaskId, Job]:
         """Of a run that was cut short, only the tasks that it got to."""
-        run, jobs = self._run, keyed_jobs(self.plan, self._run.seed, self._run.id)
+        run, jobs = self._run, make_jobs(self.plan, self._run.seed, self._run.id)
         wanted = set(jobs if run.status == "succeeded" else self._recorded)
         for key in reversed(jobs):
             if key in wanted:

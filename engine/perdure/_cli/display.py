@@ -14,7 +14,7 @@ from perdure._values.result import describe_outputs
 from perdure._values.views import Table, View
 from perdure_store import codec
 
-_MOST_ROWS = 24
+_MOST_ROWS = 40
 _MOST_MESSAGES = 10
 
 
@@ -92,7 +92,7 @@ def print_steps(run: Run, *, with_messages: bool) -> None:
 
 def _print_results(points: Sequence[TaskRecord], time_unit: str) -> None:
     shown = points[:_MOST_ROWS]
-    views = merge_views([(point.sweep, _views(point, time_unit)) for point in shown])
+    views = merge_views([(point.sweep, _views(point, time_unit)) for point in shown], rows=_MOST_ROWS)
     for index, view in enumerate(view for view in views if isinstance(view, str | Table)):
         if index:
             print_line()
@@ -118,14 +118,11 @@ def _noting_pruned(value: Any) -> Any:
 
 
 def _print_view(table: Table) -> None:
-    headings, columns = list(table.columns), list(table.columns.values())
-    count = len(columns[0]) if columns else 0
-    last = min(count, _MOST_ROWS) - 1
-    picked = [round(index * (count - 1) / max(last, 1)) for index in range(last + 1)]
-    rows = [[format_value(column[index]) for column in columns] for index in picked]
-    if count == 1 and not fits_across(headings, rows):
+    headings = list(table.columns)
+    rows = [list(map(format_value, row)) for row in zip(*table.columns.values(), strict=True)]
+    if len(rows) == 1 and not fits_across(headings, rows):
         print_table((), zip(headings, rows[0], strict=True))
-    elif count:
+    elif rows:
         print_table(headings, rows)
-    if count > len(rows):
-        print_line(f" These are {len(rows)} of {count:,} rows, evenly picked; --json has all.", "dim")
+    if table.note:
+        print_line(f" {table.note}", "dim")

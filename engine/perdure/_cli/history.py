@@ -85,7 +85,7 @@ def show(
 
     record = open_checked(run, store)
     if as_json:
-        print_json(record.to_dict())
+        print_json(record._with_arrays())
     else:
         from perdure._cli.display import print_provenance, print_steps
         from perdure._host.local import plugins_with

@@ -1,21 +1,22 @@
 """`perdure run`."""
 
 import os
-import shlex
 import signal
 import sys
-from contextlib import closing, redirect_stdout
+from contextlib import closing, redirect_stdout, suppress
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, NoReturn
 
 import typer
 
 from perdure._cli.options import AsJson, PluginFiles, Scheduler, Seed, Settings, Store, Tags, Workers, WorkflowFile
+from perdure._errors import PerdureError, SchedulerError
 
 if TYPE_CHECKING:
     from perdure._record.run import Run
     from perdure._runner.runner import Runner
     from perdure._workflow.plan import Plan
+    from perdure_store.database import Database
 
 _MOST_FILES_LISTED = 8
 
@@ -68,12 +69,11 @@ def run(
         try:
             with redirect_stdout(sys.stderr), progress(plan) as observe:
                 runner.run(database, observe)
-        except KeyboardInterrupt:
-            database.close()
-            _leave_interrupted(runner)
+        except (KeyboardInterrupt, SchedulerError) as cause:
+            _leave_interrupted(cause, database, runner.run_id, store)
         record = Run(database, queries.find_run(database, runner.run_id))
         if as_json:
-            print_json(record.to_dict())
+            print_json(record._with_arrays())
         else:
             print_steps(record, with_messages=False)
         _conclude(record, runner, database.label)
@@ -99,18 +99,16 @@ def _conclude(record: "Run", runner: "Runner", store: str) -> None:
     say(f"Run {record.id} {record.status} in {duration(record)} with seed {record.seed}; recorded in {store}.")
 
 
-def _leave_interrupted(runner: "Runner") -> NoReturn:
+def _leave_interrupted(cause: BaseException, database: "Database", run_id: str, store: str | None) -> NoReturn:
     from perdure._cli.output import say
+    from perdure._cli.resuming import say_how_to_resume
+    from perdure._record.run import Run
+    from perdure_store import queries
 
-    say(f"Run {runner.run_id} was interrupted. Finished tasks are kept; to do the rest:")
-    say(f"  {resume_command(runner)}")
+    if isinstance(cause, SchedulerError):
+        say(str(cause), "error")
+    with closing(database), suppress(PerdureError):  # it may have been stopped before it was recorded
+        say_how_to_resume(Run(database, queries.find_run(database, run_id)), store)
     sys.stderr.flush()
-    os._exit(130)  # a normal exit would wait for the steps that are still computing
-
-
-def resume_command(runner: "Runner") -> str:
-    from perdure_store.database import without_password
-
-    arguments = [without_password(argument) for argument in sys.argv[1:] if argument != "--no-cache"]
-    seed = [] if runner.options.seed is not None else ["--seed", str(runner.seed)]
-    return shlex.join(["perdure", *arguments, *seed])
+    # A normal exit would wait for the steps that are still computing.
+    os._exit(2 if isinstance(cause, SchedulerError) else 130)

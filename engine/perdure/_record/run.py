@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from perdure._errors import PerdureError, suggest
-from perdure._record.plain import strict
+from perdure._record.plain import listed, strict
 from perdure._record.task import StepRecord, TaskRecord
 from perdure._steps.provenance import Provenance
 from perdure_store import blobs, codec, labels, ledger, queries, seals
@@ -127,6 +127,11 @@ class Run:
 
     def to_dict(self) -> dict[str, Any]:
         """The whole record, as `perdure show --json` prints it."""
+        whole: dict[str, Any] = strict(listed(self._with_arrays()))
+        return whole
+
+    def _with_arrays(self) -> dict[str, Any]:
+        """The same, but long arrays stay arrays, which take a fraction of the memory."""
         row = self._row
         whole: dict[str, Any] = strict(
             self._summary()

@@ -22,6 +22,7 @@ _NUMERICAL = (
     "python-calamine",
     "charset-normalizer",
     "matplotlib",
+    "pillow",
     "jinja2",
     "xlsxwriter",
     "tzdata",

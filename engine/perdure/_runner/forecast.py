@@ -5,8 +5,8 @@ from dataclasses import dataclass
 from typing import Any
 
 from perdure._runner.cache import cached_upstream, find_cached
-from perdure._runner.job import Job, Upstream
-from perdure._runner.keys import cache_key, keyed_jobs
+from perdure._runner.job import Job, Upstream, make_jobs
+from perdure._runner.keys import cache_key
 from perdure._steps.streams import identity
 from perdure._workflow.plan import Plan
 from perdure_store import codec, queries
@@ -37,7 +37,7 @@ class StepForecast:
 
 def forecast(plan: Plan, seed: int | None, database: Database | None) -> dict[str, StepForecast]:
     """Reasons are found by comparing with the last run of the same name."""
-    jobs = keyed_jobs(plan, _NO_SEED if seed is None else seed, "")
+    jobs = make_jobs(plan, _NO_SEED if seed is None else seed, "")
     cached = find_cached(database, jobs) if database else {}
     last = queries.last_run_named(database, plan.name) if database else None
     rows = queries.tasks(database, last.id) if database and last else ()

@@ -6,7 +6,7 @@ from typing import Any
 
 from perdure._host.catalogue import Plugin
 from perdure._host.source import source_digest
-from perdure._runner.environment import numerical_versions
+from perdure._runner.environment import dependency_versions, numerical_versions
 from perdure._runner.outcome import Outcome
 from perdure._steps.definition import Definition
 from perdure._steps.provenance import Provenance
@@ -49,7 +49,6 @@ class Job:
 
 def make_jobs(plan: Plan, seed: int, run_id: str) -> dict[TaskId, Job]:
     """In running order."""
-
     libraries = numerical_versions()
     family_plugins = {plugin for offers in plan.catalogue.families.offers.values() for _, plugin in offers}
     common = {
@@ -73,13 +72,20 @@ def make_jobs(plan: Plan, seed: int, run_id: str) -> dict[TaskId, Job]:
         needs={name: step.needs for name, step in plan.steps.items()},
     )
     jobs: dict[TaskId, Job] = {}
+    sources: dict[str, set[str]] = {}
     for name, step in plan.steps.items():
         offer = step.offer
+        sources[name] = {offer.plugin.source}.union(*(sources[need] for need in step.needs))
         parts = common | {
             "uses": offer.definition.name,
             "plugin": f"{offer.plugin.name} {offer.plugin.version}",
             "source": offer.plugin.source,
         }
+        # An earlier result brings its class's methods, which can change while its numbers do not.
+        if upstream := sorted(sources[name] - {offer.plugin.source}):
+            parts["upstream"] = _digest(upstream)
+        if dependencies := dependency_versions(offer.plugin.package):
+            parts["dependencies"] = _digest(dependencies)
         told = replace(provenance, step=name) if offer.kind == "report" else None
         if told:
             # Without the run's id: a reused report names the run that computed it.

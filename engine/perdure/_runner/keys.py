@@ -3,37 +3,14 @@
 Whether the stream matters is known only once the task has run, so it is matched separately.
 """
 
-from dataclasses import replace
 from typing import Any
 
-from perdure._runner.environment import dependency_versions
-from perdure._runner.job import Job, Upstream, make_jobs
-from perdure._workflow.plan import Link, Plan, TaskId
+from perdure._runner.job import Job, Upstream
+from perdure._workflow.plan import Link
 from perdure._workflow.references import substitute
 from perdure_store import codec
 
 _LONGEST_LEGIBLE = 64
-
-
-def keyed_jobs(plan: Plan, seed: int, run_id: str) -> dict[TaskId, Job]:
-    """The jobs, with key parts for the code that a step runs from outside its own plugin.
-
-    An earlier result brings its class's methods, which can change while its numbers do not.
-    """
-    jobs = make_jobs(plan, seed, run_id)
-    sources: dict[str, set[str]] = {}
-    for name, step in plan.steps.items():
-        plugin = step.offer.plugin
-        sources[name] = {plugin.source}.union(*(sources[need] for need in step.needs))
-        more = {
-            "upstream": sorted(sources[name] - {plugin.source}),
-            "dependencies": dependency_versions(plugin.package),
-        }
-        if parts := {part: codec.digest(codec.encode(value).text) for part, value in more.items() if value}:
-            setting = jobs[name, 0].setting
-            setting = replace(setting, key_parts={**setting.key_parts, **parts})
-            jobs |= {task.id: replace(jobs[task.id], setting=setting) for task in step.tasks}
-    return jobs
 
 
 def cache_key(job: Job, upstream: Upstream) -> tuple[str, str]:

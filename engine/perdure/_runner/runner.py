@@ -8,11 +8,10 @@ from contextlib import closing, suppress
 from dataclasses import dataclass
 from pathlib import Path
 
-from perdure._errors import PerdureError
+from perdure._errors import PerdureError, SchedulerError
 from perdure._runner.cache import find_cached
 from perdure._runner.environment import describe_environment, git_state, numerical_versions
-from perdure._runner.job import Job
-from perdure._runner.keys import keyed_jobs
+from perdure._runner.job import Job, make_jobs
 from perdure._runner.out_folder import OutFolder, default_out
 from perdure._runner.outcome import Outcome, now
 from perdure._runner.recorder import Recorder, json_text, storable
@@ -66,14 +65,14 @@ class Runner:
         self._succeeded = True
 
     def run(self, database: Database, observe: OnDone = lambda *_: None) -> None:
-        jobs = keyed_jobs(self.plan, self.seed, self.run_id)
+        jobs = make_jobs(self.plan, self.seed, self.run_id)
         with closing(RunWriter(database, self.run_id)) as writer:
             self._begin(writer)
             try:
                 with closing(Recorder(writer, self.run_id)) as recorder:
                     self._compute(database, jobs, lambda key, outcome: self._end(jobs[key], outcome, recorder, observe))
             except BaseException as error:
-                status = "interrupted" if isinstance(error, KeyboardInterrupt) else "failed"
+                status = "interrupted" if isinstance(error, KeyboardInterrupt | SchedulerError) else "failed"
                 with suppress(PerdureError):  # the store may be what failed, and that is the error to show
                     writer.finish(status, storable(str(error)) or None)
                 raise
