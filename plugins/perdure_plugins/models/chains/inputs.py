@@ -37,13 +37,6 @@ def _as_list(value: object) -> object:
     return value if isinstance(value, list | tuple) else [value]
 
 
-class _WrittenAs:
-    """Tells the loader which references may stand in a field that a validator reshapes."""
-
-    def __init__(self, written_as: Any) -> None:
-        self.written_as = written_as
-
-
 _Speed = Annotated[
     float | perdure.Distribution,
     PlainValidator(_rate_or_distribution, json_schema_input_type=perdure.Rate | perdure.Distribution),
@@ -64,15 +57,9 @@ class ChainInputs(perdure.Inputs):
     A fourth number multiplies the rate, as in `[ok, degraded, $fit.distribution, 3]`."""
     path: perdure.InputFile | None = None
     """In place of `transitions`: a table with the columns `from`, `to` and `rate`."""
-    initial: Annotated[
-        _Start, BeforeValidator(_as_start, json_schema_input_type=str | int | _Start), _WrittenAs(str | int | _Start)
-    ]
+    initial: Annotated[_Start, BeforeValidator(_as_start, json_schema_input_type=str | int | _Start)]
     """The state at time 0, or states with their probabilities."""
-    failed: Annotated[
-        tuple[Name, ...],
-        BeforeValidator(_as_list, json_schema_input_type=str | int | list[str | int]),
-        _WrittenAs(str | int | list[str | int]),
-    ]
+    failed: Annotated[tuple[Name, ...], BeforeValidator(_as_list, json_schema_input_type=str | int | list[str | int])]
     """The states in which the system is down. In a name that is not a state's, `*` stands for any text."""
     times: perdure.Times
     """When to give the reliability and the availability."""

@@ -78,7 +78,9 @@ def figures(
         )
     mttf, missions = lifetime.expectation(), mission_times(lifetime, levels).tolist()
     if math.isnan(mttf):
-        context.warn("mttf is left empty: the system outlasts the longest time to which it was solved")
+        context.warn(
+            "mttf is left empty: the system lasts too long, or its model is too large, to be solved to its end"
+        )
     for level, time in zip(levels, missions, strict=True):
         if math.isnan(time):
             context.warn(

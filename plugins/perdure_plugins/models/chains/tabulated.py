@@ -59,6 +59,10 @@ class TabulatedLifetime(SolvedLifetime):
         before, after = (times, times + self.step) if self.step else (times * (1 - 1e-5), times * (1 + 1e-5))
         return np.asarray((self.cumulative_hazard(after) - self.cumulative_hazard(before)) / (after - before))
 
+    def inverse_cumulative_hazard(self, h: perdure.Array | float) -> perdure.Array:
+        times = super().inverse_cumulative_hazard(h)
+        return times if self.step is None else np.round(times / self.step) * self.step
+
     def expectation(self) -> float:
         return math.nan if self.mean is None else self.mean
 

@@ -94,6 +94,7 @@ def test_a_large_chain_in_discrete_time_matches_the_full_matrix():
     times = np.array([0, 0.4, 2, 2.2, 50, 1e4])
     lifetime = solving.lifetime(chain, 0.5, times, [], context)
     assert_allclose(lifetime.unreliability(times), ConstantCurve(chain.absorbing(), 0.5).at(times).down, rtol=1e-8)
+    assert lifetime.quantile(0.999 * lifetime.unreliability(50)) == 50
 
 
 def test_a_chain_past_every_limit_is_refused_and_its_long_run_left_unknown(monkeypatch):

@@ -62,6 +62,22 @@ def test_hazards_of_a_fit_give_the_tmr_step(workspace):
     assert all(step.points[0].cached for step in workspace.run(workflow).steps.values())
 
 
+def test_states_and_rates_can_be_swept(workspace):
+    points = workspace.run("""
+        params: {last: c}
+        steps:
+          chain:
+            uses: markov
+            sweep: {start: [a, b], rate: [1 /d]}
+            with:
+              transitions: [[a, b, $sweep.rate], [b, c, $sweep.rate]]
+              initial: $sweep.start
+              failed: $params.last
+              times: [1]
+    """)["chain"].points
+    assert [point.result.mttf for point in points] == [48, 24]
+
+
 def test_the_steady_state_of_a_chain_with_two_ends_weighs_them(solve):
     task = solve(
         "transitions: [[new, safe, 3], [new, up, 1], [up, down, 1], [down, up, 4]], "
