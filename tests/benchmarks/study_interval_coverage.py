@@ -13,7 +13,7 @@ from perdure_plugins.families import Weibull
 SAMPLES = 1000
 TRUTH = Weibull(shape=1.5, scale=100)
 TIME = TRUTH.quantile([0.1])
-# With 199 or 399, a whole number of resamples lies beyond each limit, so so few cost width but not coverage.
+# With 199 or 399, a whole number of resamples lies beyond each limit, so having few costs width, not coverage.
 RESAMPLES = {"wald": None, "likelihood": None, "bootstrap": 199, "pivotal": 399}
 
 

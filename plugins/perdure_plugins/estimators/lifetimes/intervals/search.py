@@ -64,7 +64,7 @@ class _Search:
 
         miss, closed = abs(root - goal), outside - inside < 1e-9 * inside
         found = miss < np.where(closed, 1e-3, 1e-6) + 1e-14 * abs(fit.height) / goal
-        if found.any() and len(fit.theta) > 1:
+        if found.any() and len(fit.theta) > 1 and (fit.sample.truncated or not self.quantity.one_ridge):
             elsewhere, higher = self._highest_ridge(values[found], self.at[i[found]])
             beaten = higher > height[found] + 1e-3 + 1e-13 * abs(fit.height)
             moved = found.nonzero()[0][beaten]

@@ -5,6 +5,7 @@ Both laws have log-concave densities, so without truncation the log-likelihood i
 
 import abc
 import functools
+from collections.abc import Callable
 from typing import Any, ClassVar
 
 import numpy as np
@@ -44,6 +45,7 @@ class LocationScale(Model):
             lambda score, theta, at: np.exp(self.log_slope(theta)) * at - score,
             self.score_span,
             y,
+            one_ridge=True,
         )
 
     def sharpness(self, theta: Array) -> float:
@@ -54,9 +56,9 @@ class LocationScale(Model):
         return (log_slope > (self.flattest if sample.truncated else -_STEEPEST)) & (log_slope < _STEEPEST)
 
     def shape_quantity(self) -> Quantity:
-        return Quantity.of_coordinate(1, (self.flattest + 0.5, _STEEPEST - 0.5))
+        return Quantity.of_coordinate(1, (self.flattest + 0.5, _STEEPEST - 0.5), one_ridge=True)
 
-    def location_quantity(self, shift: Any = np.zeros_like) -> Quantity:
+    def location_quantity(self, shift: Callable[[Array], Array] = np.zeros_like) -> Quantity:
         """a/b + shift(1/b): the location, or with a shift the log of the mean."""
 
         def value(theta: Array, _: Array) -> Array:
@@ -67,13 +69,13 @@ class LocationScale(Model):
             width = np.exp(-self.log_slope(theta))
             return np.asarray((location - shift(width)) / width)
 
-        return Quantity(value, 0, solve, LOCATION_SPAN)
+        return Quantity(value, 0, solve, LOCATION_SPAN, one_ridge=shift is np.zeros_like)
 
     def objective(self, sample: Sample, problems: int) -> Objective:
         return functools.partial(self._slopes, sample)
 
     def _slopes(self, sample: Sample, theta: Array, which: IntArray) -> Slopes:
-        sums, size = np.zeros((6, len(which))), max(1, BLOCK // sample.rows)
+        sums, size = np.zeros((6, len(which))), max(1, BLOCK // (4 * sample.rows))
         for start in range(0, len(which), size):
             part = slice(start, start + size)
             log_slope = self.log_slope(theta[part])[:, None]

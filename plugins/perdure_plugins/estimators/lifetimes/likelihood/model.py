@@ -31,10 +31,12 @@ class Quantity:
     span: tuple[float, float]
     """The values within which limits are sought."""
     at: Array = field(default_factory=lambda: np.zeros(1))
+    one_ridge: bool = False
+    """Whether, without truncation, the likelihood has a single maximum at each of its values."""
 
     @classmethod
-    def of_coordinate(cls, index: int, span: tuple[float, float]) -> "Quantity":
-        return cls(lambda theta, _: theta[..., index], index, lambda value, *_: value, span)
+    def of_coordinate(cls, index: int, span: tuple[float, float], *, one_ridge: bool = False) -> "Quantity":
+        return cls(lambda theta, _: theta[..., index], index, lambda value, *_: value, span, one_ridge=one_ridge)
 
 
 @dataclass(frozen=True)
@@ -115,7 +117,7 @@ class Model(abc.ABC):
 
     def loglik(self, sample: Sample, theta: Array, which: IntArray) -> Array:
         """At points `theta[..., i, :]`, for the samples `which[i]` of a batch or for the only one."""
-        size = max(1, 4 * BLOCK * len(which) * theta.shape[-1] // (theta.size * sample.rows))
+        size = max(1, BLOCK * len(which) * theta.shape[-1] // (theta.size * sample.rows))
         parts = [
             self._total(sample.pick(which[start : start + size]), theta[..., start : start + size, :])
             for start in range(0, len(which), size)

@@ -11,7 +11,7 @@ import perdure
 from perdure import Array, IntArray
 
 BLOCK = 2**15
-"""Numbers worked on at once: few enough to stay in the processor's cache."""
+"""Numbers worked on at once: few enough for the processor's cache to hold and the allocator to reuse."""
 _MOST_BINS = 2**21
 # In units of the data's spread. Below this, the density at the middle is more accurate than a difference.
 _NARROW = 1e-5
