@@ -9,6 +9,7 @@ from typing import Any, TypeVar, cast
 
 import numba
 from llvmlite import binding
+from numba import extending
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -48,3 +49,14 @@ def kernel(signature: str) -> Callable[[Function], Function]:
 def inlined(function: Function) -> Function:
     """A part of a kernel."""
     return cast(Function, numba.njit(**_PART_OPTIONS)(function))
+
+
+def _fma(context: object, a: object, b: object, c: object) -> Any:
+    def emit(context: object, builder: Any, signature: object, arguments: Any) -> Any:
+        return builder.fma(*arguments)
+
+    return numba.float64(numba.float64, numba.float64, numba.float64), emit
+
+
+fma: Callable[[float, float, float], float] = extending.intrinsic(_fma)
+"""a·b + c with one rounding, in kernels. A processor without the instruction gets the same bits, more slowly."""

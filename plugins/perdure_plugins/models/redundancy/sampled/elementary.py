@@ -9,11 +9,10 @@ import math
 import numpy as np
 
 import perdure
-from perdure_plugins.models.redundancy.sampled.compiling import inlined, kernel
+from perdure_plugins.models.redundancy.sampled.compiling import fma, inlined, kernel
 
-# ln 2 in two parts; the first ends in enough zeros for its product with an exponent to be exact.
-_LN2_HIGH = float.fromhex("0x1.62e42fee00000p-1")
-_LN2_LOW = float.fromhex("0x1.a39ef35793c76p-33")
+# ln 2, and what rounding it left out.
+_LN2, _LN2_REST = float.fromhex("0x1.62e42fefa39efp-1"), float.fromhex("0x1.abc9e3b39803fp-56")
 _PER_LN2 = float.fromhex("0x1.71547652b82fep+0")
 # Adding this rounds to a whole number and leaves it in the low bits, with no conversion instruction.
 _SHIFTER = 1.5 * 2.0**52
@@ -46,23 +45,23 @@ def log(x: float) -> float:
     s2 = s * s
     s4 = s2 * s2
     c = _ATANH
-    even = c[0] + s4 * (c[2] + s4 * (c[4] + s4 * (c[6] + s4 * c[8])))
-    odd = c[1] + s4 * (c[3] + s4 * (c[5] + s4 * (c[7] + s4 * c[9])))
-    return e * _LN2_HIGH + (f - (s * (f - s2 * (even + s2 * odd)) - e * _LN2_LOW))
+    even = fma(s4, fma(s4, fma(s4, fma(s4, c[8], c[6]), c[4]), c[2]), c[0])
+    odd = fma(s4, fma(s4, fma(s4, fma(s4, c[9], c[7]), c[5]), c[3]), c[1])
+    return fma(e, _LN2, fma(-s, fma(-s2, fma(s2, odd, even), f), f))
 
 
 @inlined
 def exp(x: float) -> float:
     """e^x, as 2^k·e^r with |r| < 0.347. It is 0 below about 1.6e-308 and inf above about 1.3e308."""
     x = min(max(x, -709.0), 709.7)
-    shifted = x * _PER_LN2 + _SHIFTER
+    shifted = fma(x, _PER_LN2, _SHIFTER)
     k = shifted - _SHIFTER
-    r = (x - k * _LN2_HIGH) - k * _LN2_LOW
+    r = fma(k, -_LN2_REST, fma(k, -_LN2, x))
     r2 = r * r
     c = _EXP
-    even = c[0] + r2 * (c[2] + r2 * (c[4] + r2 * (c[6] + r2 * (c[8] + r2 * c[10]))))
-    odd = c[1] + r2 * (c[3] + r2 * (c[5] + r2 * (c[7] + r2 * (c[9] + r2 * c[11]))))
-    return (1.0 + (r + r2 * (even + r * odd))) * _float((bits(shifted) - _SHIFTER_BITS + 1023) << 52)
+    even = fma(r2, fma(r2, fma(r2, fma(r2, fma(r2, c[10], c[8]), c[6]), c[4]), c[2]), c[0])
+    odd = fma(r2, fma(r2, fma(r2, fma(r2, fma(r2, c[11], c[9]), c[7]), c[5]), c[3]), c[1])
+    return (1.0 + fma(r2, fma(r, odd, even), r)) * _float((bits(shifted) - _SHIFTER_BITS + 1023) << 52)
 
 
 @kernel("void(f8[::1], f8, f8)")

@@ -126,8 +126,11 @@ def advance(  # noqa: C901
 
         count, fatal = 0, not hot_spare
         for lane in range(live):
+            ended[lane] = (down[lane] >= tolerated) | (now[lane] > horizon) | (missed[lane] & fatal)
+        for lane in range(live):
+            over = ended[lane]
             ended[np.uint64(count)] = lane
-            count += (down[lane] >= tolerated) | (now[lane] > horizon) | (missed[lane] & fatal)
+            count += over
         failed = counters[FAILED]
         for i in range(count):
             time = now[np.uint64(ended[i])]
