@@ -42,7 +42,7 @@ def cases():
                 truth,
             )
         if design in ("tmr", "hybrid"):
-            for shape in (0.7, 2.0):
+            for shape in (0.5, 2.0):
                 density = renewal_reference.gamma_renewal_density(shape, 1 / shape)
                 truth = renewal_reference.unreliability(k, n, density, outage / 10, 300.0)
                 many = system(Gamma(shape=shape, scale=1 / shape), outage / 10)

@@ -128,6 +128,15 @@ def test_rare_failures_with_renewal_agree_with_the_renewal_equation(design, outa
     assert_agrees(result, renewal_reference.unreliability(renewing.k, renewing.n, density, outage, 2))
 
 
+def test_errors_that_find_a_module_just_recovered_are_not_missed():
+    # At this shape, ages that one error in 100,000 finds give 5 % of the steady rate of failure.
+    bursty = system("tmr", Gamma(shape=0.25, scale=4), exponential(1e-12))
+    result, warnings = run(bursty, "rare-event", times=[1e5], precision=0.01)
+    density = renewal_reference.gamma_renewal_density(0.25, 4)
+    assert_agrees(result, renewal_reference.unreliability(2, 3, density, 1e-12, 1e5))
+    assert not warnings
+
+
 def test_the_renewal_equation_gives_the_chain_for_exponential_errors():
     exact = markov_lifetime(system("hybrid", exponential(1), exponential(1e-6))).unreliability(2)
     for density in (renewal_reference.weibull_renewal_density(1, 1), renewal_reference.gamma_renewal_density(1, 1)):

@@ -106,6 +106,12 @@ def test_an_error_estimate_that_rests_on_a_few_histories_is_flagged():
     assert mentions(warnings, "its standard error cannot be trusted")
 
 
+def test_a_budget_too_small_for_the_earliest_band_is_flagged():
+    early = system("hybrid", weibull(0.5, 1e4), exponential(1e-9))
+    _, warnings = run(early, "rare-event", times=[10], budget=5e6)
+    assert mentions(warnings, "too small to sample the earliest failures")
+
+
 @BOTH
 def test_fixed_errors_all_come_at_once(method):
     result, warnings = run(

@@ -16,7 +16,7 @@ steps:
     sweep: {method: [simulation, rare-event]}
     with:
       errors: {family: weibull, shape: 0.8, mean: 100}
-      recovery: {family: gamma, shape: 2, mean: 5}
+      recovery: {family: lognormal, mu: 2, sigma: 0.5}
       coverage: 0.99
       method: $sweep.method
       precision: 0.02

@@ -100,7 +100,8 @@ def warn_of_mttf(system: System, mean: Mean | None, context: perdure.Context) ->
         return
     if mean is None:
         context.warn(
-            "mttf is null: the system lasts too long for histories to be followed to failure within the budget"
+            "mttf is null: the system lasts too long for histories to be followed to failure; "
+            "method: simulation with a larger budget follows them further"
         )
     elif math.isfinite(mean.value) and (mean.unsteadiness > UNSTEADY or math.isinf(system.errors.expectation())):
         context.warn(

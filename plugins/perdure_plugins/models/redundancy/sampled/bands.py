@@ -14,6 +14,7 @@ from scipy import special
 
 import perdure
 from perdure_plugins.models.redundancy.sampled import draws, histories, kernels
+from perdure_plugins.models.redundancy.sampled.aftermath import Aftermath
 from perdure_plugins.models.redundancy.sampled.counting import share
 from perdure_plugins.models.redundancy.sampled.excursions import Excursions, Failures
 from perdure_plugins.models.redundancy.sampled.guesses import Guesser
@@ -42,6 +43,7 @@ class Course:
     """Expected in one history."""
     cycling: bool
     """Whether modules err many times each."""
+    aftermath: Aftermath | None
 
     @classmethod
     def to(cls, system: System, horizon: float, errors: float) -> "Course":
@@ -52,7 +54,8 @@ class Course:
         usual = int(min(load, max(system.n - system.k - 1, 0))) if cycling and not system.hot_spare else 0
         starts = 1 + errors * (1 - filled) * float(special.pdtr(usual, load))
         stride = max(1, int(min(starts / 16, 2 * math.sqrt(starts))))
-        return cls(system, horizon, usual, stride, starts / stride, cycling)
+        aftermath = None if usual else Aftermath.of(system, horizon, errors)
+        return cls(system, horizon, usual, stride, starts / stride, cycling, aftermath)
 
     @property
     def batch_size(self) -> int:
@@ -94,7 +97,9 @@ class Course:
             sights[kernels.ERRING].astype(np.int64),
             sights[kernels.MODULES + system.n :] - sights[kernels.NOW],
         )
-        excursions = Excursions(guesser, self.usual, rng)
+        if self.aftermath is not None:
+            starts = starts.take(np.flatnonzero(~self.aftermath.holds(starts)))
+        excursions = Excursions(guesser, self.usual, self.aftermath, rng)
         done = excursions.follow(
             starts, max(count, size), (most_work - work) / self.step_work, _GENERATION_WORK / self.step_work
         )

@@ -58,5 +58,5 @@ def _fma(context: object, a: object, b: object, c: object) -> Any:
     return numba.float64(numba.float64, numba.float64, numba.float64), emit
 
 
-fma: Callable[[float, float, float], float] = extending.intrinsic(_fma)
+fma = cast(Callable[[float, float, float], float], extending.intrinsic(_fma))
 """a·b + c with one rounding, in kernels. A processor without the instruction gets the same bits, more slowly."""

@@ -10,6 +10,7 @@ import numpy as np
 
 import perdure
 from perdure_plugins.models.redundancy.sampled import draws
+from perdure_plugins.models.redundancy.sampled.aftermath import Aftermath
 from perdure_plugins.models.redundancy.sampled.guesses import Guesser
 from perdure_plugins.models.redundancy.sampled.streams import Stream
 from perdure_plugins.models.redundancy.sampled.windows import Particles, Window
@@ -19,27 +20,27 @@ Failures = tuple[perdure.IntArray, perdure.Array, perdure.Array]
 
 # Roulette spares at least this share, which limits what a wrong guess can cost.
 _LEAST_SURVIVAL = 0.05
+# A guess at the chance of failing in an excursion's aftermath, over that of failing in the excursion.
+_AFTERMATH_WORTH = 0.5
 
 
 class Excursions:
     """Follows particles to the end of their excursions, and collects weighted failures."""
 
-    def __init__(self, guesser: Guesser, usual: int, rng: Stream) -> None:
+    def __init__(self, guesser: Guesser, usual: int, aftermath: Aftermath | None, rng: Stream) -> None:
         self.system, self.horizon = guesser.system, guesser.horizon
-        self.guesser, self.usual, self.rng = guesser, usual, rng
+        self.guesser, self.usual, self.aftermath, self.rng = guesser, usual, aftermath, rng
         self.failures: list[Failures] = []
         self.steps = 0.0
         self._scored = 0.0
+        self._aftermath_worth: float | None = None
 
     def follow(self, erring: Particles, population: int, most_steps: float, overhead: float) -> bool:
         """Start from errors that are about to happen. False if `most_steps` were not enough.
 
         Each generation counts as one step a particle, and `overhead` more.
         """
-        erring = self._cover(erring)
-        if self.system.hot_spare and self.system.coverage < 1:
-            erring = self._drag_spare(erring)
-        particles = self._still_troubled(self._take_down(erring, erring.erring))
+        particles = self._still_troubled(self._begin(erring))
         while particles.now.size:
             self.steps += particles.now.size + overhead
             if self.steps > most_steps:
@@ -47,14 +48,25 @@ class Excursions:
             particles = self._step(particles, population)
         return True
 
+    def _begin(self, erring: Particles) -> Particles:
+        erring = self._cover(erring)
+        if self.system.hot_spare and self.system.coverage < 1:
+            erring = self._drag_spare(erring)
+        return self._take_down(erring, erring.erring)
+
     def _step(self, particles: Particles, population: int) -> Particles:
         window = Window(self.system, particles, self.horizon)
         exposure = window.exposure.sum(axis=0)
-        goes_on = ~window.closed & (particles.faulty.sum(axis=0) > self.usual + 1)
+        ending = particles.faulty.sum(axis=0) == self.usual + 1
+        goes_on = ~window.closed & (~ending | (self.aftermath is not None))
         calm_weight = particles.weight * np.exp(-exposure) * goes_on
         struck_weight = particles.weight * -np.expm1(-exposure)
         soon, later, haste = self.guesser.guess(particles, window, exposure)
         calm_promise, struck_promise = calm_weight * later, particles.weight * soon + struck_weight * later
+        if self.aftermath is not None:
+            if self._aftermath_worth is None:
+                self._aftermath_worth = _AFTERMATH_WORTH * float(struck_promise.sum() / particles.weight.sum())
+            calm_promise = np.where(ending, calm_weight * self._aftermath_worth, calm_promise)
         worth = max(calm_promise.sum() + struck_promise.sum() + self._scored, 5e-324)
 
         survival = np.clip(calm_promise / worth * population, _LEAST_SURVIVAL, 1.0)
@@ -98,4 +110,13 @@ class Excursions:
         return particles
 
     def _still_troubled(self, particles: Particles) -> Particles:
-        return particles.take(np.flatnonzero((particles.faulty.sum(axis=0) > self.usual) & (particles.weight > 0)))
+        """Those whose excursion goes on, and new excursions in the aftermath of the others."""
+        troubled, weighty = particles.faulty.sum(axis=0) > self.usual, particles.weight > 0
+        going_on = particles.take(np.flatnonzero(troubled & weighty))
+        while self.aftermath is not None and (over := np.flatnonzero(~troubled & weighty)).size:
+            particles = self._begin(self.aftermath.force(particles.take(over), self.horizon, self.rng))
+            # An outage of no length ends its excursion at once; roulette keeps such a chain short.
+            troubled, weighty = particles.faulty.any(axis=0), self.rng.uniforms(particles.now.size) < 0.5
+            particles.weight[~troubled] *= 2
+            going_on += particles.take(np.flatnonzero(troubled & (particles.weight > 0)))
+        return going_on

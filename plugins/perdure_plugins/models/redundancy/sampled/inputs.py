@@ -20,11 +20,11 @@ Count = Annotated[int, Field(ge=100, le=10**13), BeforeValidator(_not_a_flag)]
 
 class SamplingInputs(Question):
     histories: Count | None = None
-    """How many histories to simulate, such as 1e6. Give this or `precision`."""
+    """How many histories to simulate. With neither this nor `precision`: 1e6 for method `simulation`, else 1 %."""
     precision: float | None = Field(default=None, gt=0, lt=1)
-    """Simulate until the standard error is this fraction of the unreliability at every time."""
+    """Simulate until the standard error is this fraction of the unreliability at every time and level."""
     budget: Count | None = None
-    """The most errors and recoveries to simulate. The result says when the budget ran out."""
+    """The most work, in errors and recoveries; slow ones count extra. 2e9 by default, more with `histories`."""
     bit_generator: BitGenerator = "PCG64DXSM"
     """The source of random bits."""
 

@@ -47,6 +47,8 @@ class Ladder:
     def __init__(self, survey: Survey, budget: float, rng: Stream) -> None:
         self.survey, self.system, self.budget, self.rng = survey, survey.system, budget, rng
         self.work = 0.0
+        self.cut_short = False
+        """Whether the first band is wider than it should be, for want of budget."""
 
     def trial(self, horizon: float) -> Trial | None:
         """None if the budget does not allow it."""
@@ -97,6 +99,7 @@ class Ladder:
             if bound <= _NEGLIGIBLE * smallest and (not earlier.size or not failing or len(rungs) > _MOST_BANDS // 4):
                 start = float(earlier.max(initial=-1.0))
             below = self.trial(start) if start >= 0 and end > 0 and len(rungs) < _MOST_BANDS else None
+            self.cut_short = below is None and start > 0
             rungs.append(self._band(trial, -1.0 if below is None else start, times))
             trial = below
         return rungs[::-1]

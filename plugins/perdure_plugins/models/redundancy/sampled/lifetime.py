@@ -46,7 +46,7 @@ class SimulatedLifetime(perdure.Distribution):
 
     def inverse_cumulative_hazard(self, h: perdure.Array | float) -> perdure.Array:
         h = np.asarray(h)
-        times = np.full(h.shape, np.nan)
+        times = np.full(h.shape, np.inf if (self.failure_free or 0) > 1e300 else np.nan)
         if self.times.size:
             times = _along(h, self.cumulative_hazards, self.times)
             if self.times[0] == 0:

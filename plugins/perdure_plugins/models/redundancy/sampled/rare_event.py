@@ -36,6 +36,7 @@ def estimate(survey: Survey, goal: Goal, context: perdure.Context) -> Estimate:
     times, levels = goal.times, goal.levels
     if spliced:
         times, levels = np.append(times[times < common], common), levels[levels < 2 * _COMMON]
+        goal = replace(goal, histories=max(goal.histories // 2, FEWEST_HISTORIES))
 
     ladder = Ladder(survey, goal.budget, Stream(context.rng(goal.bit_generator)))
     top = ladder.last(times)
@@ -48,6 +49,12 @@ def estimate(survey: Survey, goal: Goal, context: perdure.Context) -> Estimate:
         context.warn(
             f"a few heavily weighted histories dominate the rare-event estimate at {name_times(doubted, context)}, "
             "so its standard error cannot be trusted and the unreliability may be higher; raise histories or budget"
+        )
+
+    if ladder.cut_short:
+        context.warn(
+            "the budget was too small to sample the earliest failures apart from the rest, so the standard error "
+            "of the rare-event estimate cannot be trusted and the unreliability may be higher; raise budget"
         )
 
     curve, histories, work = sampler.curve(), int(sampler.done.sum()), ladder.work + sampler.work
