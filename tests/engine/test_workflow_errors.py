@@ -81,6 +81,7 @@ def test_every_mistake_is_reported_at_once_with_its_line(toy):
         ("{times: {stop: 5, cont: 3}}", "Did you mean 'count'?"),
         ("{times: {stop: 5, count: 1e9}}", "100000"),
         ("{some: []}", "some: must have at least 1 item"),
+        ("{some: 5}", "some: must be a list, not 5"),
         ("{some: [x]}", "some.0: must be a number, not 'x'"),
         ("{time: $sweep.x}", "has no sweep 'x'"),
         ("{time: $5}", "write $$ for a literal $"),
@@ -116,6 +117,15 @@ def test_references_that_fit_are_accepted_at_any_depth(toy, inputs):
           e: {{uses: echo, with: {{times: [1], life: {{family: exponential, rate: 2}}}}}}
     """)
     assert run.status == "succeeded", run["it"].points[0].error
+
+
+def test_a_written_mapping_is_not_mistaken_for_a_result(workspace):
+    [problem] = workspace.problems("""
+        steps:
+          part: {uses: simplex, with: {errors: {family: exponential, mean: 1}, times: [1]}}
+          whole: {uses: blocks, with: {components: {a: {unreliability: $part.unreliability}}, structure: a}}
+    """)
+    assert "Did you mean $part.unreliability.0?" in problem
 
 
 def test_a_cycle_is_named(toy):

@@ -1,5 +1,6 @@
 """The `perdure` command. Commands import what they need when called, so that `--help` is quick."""
 
+import gc
 import os
 import sys
 from typing import Annotated
@@ -41,6 +42,7 @@ def _options(
 
 def main() -> None:
     limit_blas_not_yet_loaded()  # its idle threads would slow the start
+    gc.set_threshold(50_000, 20, 20)  # imports and large plans make many objects and little garbage
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(errors="backslashreplace")  # a narrow code page must not stop a run
@@ -55,3 +57,5 @@ def main() -> None:
     except BrokenPipeError:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         sys.exit(1)
+    finally:
+        gc.freeze()  # spares the exit a collection over every library's objects

@@ -4,6 +4,7 @@ import re
 from collections.abc import Mapping, Sequence
 from typing import Any
 
+import numpy as np
 from pydantic import BaseModel, ValidationError
 from pydantic_core import ErrorDetails
 
@@ -81,7 +82,7 @@ def _fields_beside(
     for key in place[:-1]:
         around = around[key]
     kinds = typecheck.input_type(model, tree, place[:-1], families)
-    forms = [typecheck.written_form(kind, around, families) for kind in kinds]
+    forms = [typecheck.written_form(kind, around, families) for kind in typecheck.usually_written(kinds)]
     return {
         field.alias or name: (field.description or "").partition("\n")[0]
         for form in filter(typecheck.is_model, forms)
@@ -107,7 +108,11 @@ def _message(place: Place, detail: ErrorDetails, known: Mapping[str, str]) -> st
         count = detail["ctx"][bound]
         return f"must have {word} {count:,} {'item' if count == 1 else 'items'}"
     said = re.sub(r"^(Input|Value) should", "must", detail["msg"]).replace(" valid", "")
-    said = re.sub(r", unable to .*| or instance of \w+", "", said).replace("dictionary", "mapping")
+    said = (
+        re.sub(r", unable to .*| or instance of \w+", "", said)
+        .replace("dictionary", "mapping")
+        .replace("tuple", "list")
+    )
     if kind == "literal_error" and isinstance(given, str):
         hint = suggest(given, re.findall(r"'([^']*)'", detail["msg"]))
         return f"{said}, not '{given}'" + (f". {hint}" if hint.startswith("Did") else "")
@@ -117,6 +122,8 @@ def _message(place: Place, detail: ErrorDetails, known: Mapping[str, str]) -> st
 def _shown(value: Any) -> str:
     if value is None:
         return "empty"
+    if isinstance(value, np.ndarray | tuple):
+        return "a list"
     if isinstance(value, dict | list | BaseModel):
         return f"a {'mapping' if isinstance(value, dict) else type(value).__name__}"
     return str(value).lower() if isinstance(value, bool) else f"{value!r:.80}"

@@ -16,6 +16,7 @@ from pydantic import BaseModel
 from perdure._errors import PerdureError, suggest
 from perdure._values.arrays import _ArrayOf
 from perdure._values.distribution import Distribution
+from perdure._values.result import Result
 from perdure._values.swept import Swept
 
 Type = tuple[Any, ...]
@@ -87,6 +88,12 @@ def written_form(kind: Any, given: Any, families: abc.Mapping[str, type[Distribu
     return Any if family is Distribution else family.written_as or family
 
 
+def usually_written(kinds: Type) -> Type:
+    """A result is referred to, not written out, so beside any other model its fields are not what was meant."""
+    others = tuple(kind for kind in kinds if not (is_model(kind) and issubclass(kind, Result)))
+    return others if any(map(is_model, others)) else kinds
+
+
 def input_type(
     model: type[BaseModel],
     tree: Any,
@@ -97,7 +104,7 @@ def input_type(
     kinds: Type = (model,)
     for key in place:
         inner: list[Any] = []
-        for kind in kinds:
+        for kind in usually_written(kinds):
             form = written_form(kind, tree, families)
             if key == "family" and is_model(kind) and issubclass(kind, Distribution):
                 inner.append(str)
