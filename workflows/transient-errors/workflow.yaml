@@ -32,7 +32,7 @@ steps:
     uses: goodness-of-fit
     with: {data: $log.data, family: weibull}
 
-  # All the Weibulls that the data do not reject. Is shape 1, a constant rate, among them?
+  # All the Weibulls that the data do not reject: a lenient test, so a wider set than the intervals.
   plausible:
     uses: consonance
     with: {data: $log.data}

@@ -82,7 +82,7 @@ def _fields_beside(
     for key in place[:-1]:
         around = around[key]
     kinds = typecheck.input_type(model, tree, place[:-1], families)
-    forms = [typecheck.written_form(kind, around, families) for kind in typecheck.usually_written(kinds)]
+    forms = [typecheck.written_form(kind, around, families) for kind in typecheck.likely_meant(kinds, around)]
     return {
         field.alias or name: (field.description or "").partition("\n")[0]
         for form in filter(typecheck.is_model, forms)

@@ -88,9 +88,10 @@ def written_form(kind: Any, given: Any, families: abc.Mapping[str, type[Distribu
     return Any if family is Distribution else family.written_as or family
 
 
-def usually_written(kinds: Type) -> Type:
-    """A result is referred to, not written out, so beside any other model its fields are not what was meant."""
-    others = tuple(kind for kind in kinds if not (is_model(kind) and issubclass(kind, Result)))
+def likely_meant(kinds: Type, written: Any) -> Type:
+    """Beside any other model, a written mapping is not a result, nor a distribution unless it has a family."""
+    unlikely = Result if isinstance(written, dict) and "family" in written else (Result, Distribution)
+    others = tuple(kind for kind in kinds if not (is_model(kind) and issubclass(kind, unlikely)))
     return others if any(map(is_model, others)) else kinds
 
 
@@ -104,7 +105,7 @@ def input_type(
     kinds: Type = (model,)
     for key in place:
         inner: list[Any] = []
-        for kind in usually_written(kinds):
+        for kind in likely_meant(kinds, tree):
             form = written_form(kind, tree, families)
             if key == "family" and is_model(kind) and issubclass(kind, Distribution):
                 inner.append(str)
