@@ -131,3 +131,24 @@ def test_a_gamma_of_very_small_shape_is_found(shortest):
     durations = np.geomspace(shortest, 100, 6)
     result, _ = fit(durations, np.round(1e9 * stats.gamma.cdf(durations, 0.01, scale=50)), 10**9, "gamma")
     assert [result.shape, result.scale] == pytest.approx([0.01, 50], rel=1e-5)
+
+
+@pytest.mark.parametrize(
+    ("durations", "detections", "least"),
+    [
+        ([0.0553, 0.1036, 0.153, 0.1752, 0.2719, 5.0108, 5.2673, 10.7176], [2, 7, 8, 9, 8, 8, 7, 6], 0.2127),
+        ([0.0139, 1.0516, 1.0552, 2.13, 6.7776, 7.4877], [5, 10, 10, 10, 10, 9], 0.00111),
+    ],
+)
+def test_a_nearly_flat_gamma_is_found_beside_a_steep_one(durations, detections, least):
+    # The least losses come from a grid over scipy's incomplete gamma function; the steep fits leave 0.222 and 0.002.
+    assert fit(durations, detections, 10, "gamma")[0].loss < least
+
+
+def test_fractions_of_very_different_sizes_converge():
+    result, _ = fit([1e-9, 1e-6, 1e-3], [1, 1000, 10**6], 10**9)
+    shape = np.log(np.log1p(-1e-3) / np.log1p(-1e-6)) / np.log(1000)  # the Weibull through the last two points
+    assert result.shape == pytest.approx(shape, rel=1e-6)
+    durations, scores = np.array([0.0124, 0.0203, 7.4018]), stats.norm.ppf([3e-6, 0.8])
+    missed = stats.norm.cdf(np.polyval(np.polyfit(np.log(durations[1:]), scores, 1), np.log(durations[0])))
+    assert fit(durations, [0, 3, 800_000], 10**6, "lognormal")[0].loss < missed**2

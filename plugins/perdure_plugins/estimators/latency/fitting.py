@@ -88,13 +88,18 @@ class _Search:
     def dimensions(self) -> int:
         return 1 if self.family == "exponential" else 2
 
-    def value(self, point: _Point) -> float:
+    def _member(self, point: _Point) -> perdure.Distribution:
+        parameters: dict[str, Any] = _parameters(self.family, *point)
+        return _CLASSES[self.family].model_construct(**parameters)
+
+    def _hazards(self, point: _Point) -> perdure.Array:
         try:
-            parameters: dict[str, Any] = _parameters(self.family, *point)
+            return self._member(point).cumulative_hazard(self.durations)
         except (OverflowError, ZeroDivisionError):
-            return math.inf
-        hazard = _CLASSES[self.family].model_construct(**parameters).cumulative_hazard(self.durations)
-        total = float(self.loss(hazard).sum())
+            return np.full(self.durations.size, np.nan)
+
+    def value(self, point: _Point) -> float:
+        total = float(self.loss(self._hazards(point)).sum())
         return total if math.isfinite(total) else math.inf
 
     def starts(self) -> list[_Point]:
@@ -102,13 +107,23 @@ class _Search:
         places = self.durations if self.family == "normal" else np.log(self.durations)
         centres = np.quantile(places, np.linspace(0, 1, 41)).tolist()
         spreads = [1.0] if self.dimensions == 1 else np.geomspace(np.diff(places).min() / 2, 64 * np.ptp(places), 20)
-        dips = []
+        dips, profile = [], []
         for spread in map(float, spreads):
-            row = [centres[0] - 2 * spread, *centres, centres[-1] + 2 * spread]
-            values = np.array([math.inf, *(self.value((centre, spread)) for centre in row), math.inf])
-            lowest = np.flatnonzero((values[1:-1] < values[:-2]) & (values[1:-1] <= values[2:]))
-            dips += [(values[index + 1], (row[index], spread)) for index in lowest]
-        return [point for _, point in sorted(dips)[:_STARTS]] + self._through_pairs(places)
+            row = sorted({centres[0] - 2 * spread, *centres, centres[-1] + 2 * spread, *self._through(places, spread)})
+            tried = [(self.value((centre, spread)), (centre, spread)) for centre in row]
+            dips += _dips(tried)
+            profile.append(min(tried))
+        # The lowest dips can all lie in one valley, so each valley across the spreads gets a start too.
+        chosen = dict.fromkeys(point for found in (dips, _dips(profile)) for _, point in sorted(found)[:_STARTS])
+        return [*chosen, *self._through_pairs(places)]
+
+    def _through(self, places: perdure.Array, spread: float) -> list[float]:
+        """The centres at which a curve of this spread meets one of the points, or their mean at their middle."""
+        some = slice(None, None, 1 + places.size // 12)
+        fractions = np.append(self.loss.fractions[some], self.loss.best_constant())
+        times = self._member((0.0, spread)).inverse_cumulative_hazard(-np.log1p(-fractions))
+        centres = np.append(places[some], places.mean()) - (times if self.family == "normal" else np.log(times))
+        return list(map(float, centres[np.isfinite(centres)]))
 
     def _through_pairs(self, places: perdure.Array) -> list[_Point]:
         """The best curves through two of the points, for minima in valleys too narrow for the grid."""
@@ -136,6 +151,18 @@ class _Search:
     def near(self, point: _Point) -> Callable[[perdure.Array], float]:
         return lambda step: self.value(_moved(point, step))
 
+    def step_left(self, point: _Point) -> perdure.Array:
+        """Gauss and Newton's, for least squares. It sees along a valley that is too narrow for second differences."""
+
+        def errors(step: perdure.Array) -> perdure.Array:
+            return self.loss.fractions + np.expm1(-self._hazards(_moved(point, step)))
+
+        origin = np.zeros(self.dimensions)
+        if not np.isfinite(slopes := _slopes(errors, origin)).all():
+            return origin + np.inf
+        step, _, rank, _ = np.linalg.lstsq(slopes.T, -errors(origin))
+        return np.asarray(step) if rank == self.dimensions else origin + np.inf
+
     def best_limit(self) -> float:
         """The least loss of the curves that the family approaches but never reaches."""
         at_zero, at_one = (self.loss(np.full(self.durations.size, hazard)) for hazard in (0.0, np.inf))
@@ -145,6 +172,12 @@ class _Search:
         jumps = np.append(0, np.cumsum(at_zero[:-1])) + np.append(np.cumsum(at_one[:0:-1])[::-1], 0)
         flat = self.loss(np.full(self.durations.size, -np.log1p(-self.loss.best_constant())))
         return float(min(jumps.min(), flat.sum()))
+
+
+def _dips(tried: list[tuple[float, _Point]]) -> list[tuple[float, _Point]]:
+    """Those whose value is below their neighbours'."""
+    values = np.array([math.inf, *(value for value, _ in tried), math.inf])
+    return [tried[index] for index in np.flatnonzero((values[1:-1] < values[:-2]) & (values[1:-1] <= values[2:]))]
 
 
 def _moved(point: _Point, step: perdure.Array) -> _Point:
@@ -178,8 +211,10 @@ def fit_curve(family: Family, durations: perdure.Array, loss: Loss) -> perdure.D
             )
         objective = search.near(best)
         curvature = _slopes(lambda at: _slopes(objective, at), origin)
-    settled = np.isfinite(curvature).all() and (np.linalg.eigvalsh(curvature) > 0).all()
-    if not settled or np.abs(np.linalg.solve(curvature, _slopes(objective, origin))).max() > 1e-3:
+        curved = np.isfinite(curvature).all() and (np.linalg.eigvalsh(curvature) > 0).all()
+        steps_left = [np.linalg.solve(curvature, _slopes(objective, origin))] if curved else []
+        steps_left += [search.step_left(best)] if isinstance(loss, SquaredError) else []
+    if not any(np.abs(step).max() <= 1e-3 for step in steps_left):
         raise perdure.StepError(f"the {family} fit did not converge: the curve barely fixes it. Try another family")
     parameters = _parameters(family, *best)
     uncertainty = _uncertainty(family, best, curvature) if isinstance(loss, HalfDeviance) else None
