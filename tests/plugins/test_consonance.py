@@ -95,3 +95,13 @@ def test_data_that_the_test_cannot_take_are_refused():
         run(perdure.LifeData.of([], [1, 2]))
     with pytest.raises(perdure.StepError, match="without left truncation"):
         run(perdure.LifeData(lower=[2], upper=[2], count=[1], entry=[1]))
+
+
+@pytest.mark.parametrize("censored", [[], [30, 60, 5000]])
+def test_slices_of_the_curve_give_the_whole_curves_set(monkeypatch, censored):
+    data = perdure.LifeData.of(TIMES, censored)
+    whole, _ = run(data)
+    monkeypatch.setattr("perdure_plugins.estimators.diagnostics.consonance_set._STEPS_AT_ONCE", 199)
+    assert run(data)[0] == whole
+    monkeypatch.setattr("perdure_plugins.estimators.diagnostics.consonance_set._STEPS_AT_ONCE", 7)
+    assert run(data)[0] == whole

@@ -6,6 +6,7 @@ convex polygon, found exactly from the convex hulls of those points.
 """
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -14,6 +15,7 @@ import perdure
 from perdure_plugins.estimators.diagnostics.product_limit import ProductLimit
 
 _LARGEST_EXACT = 10_000
+_STEPS_AT_ONCE = 2**16
 # Slopes beyond these stand for 0 and for infinity.
 _FLATTEST, _STEEPEST = 1e-9, 1e9
 
@@ -49,6 +51,10 @@ class _Ceiling:
             x, y = x[corners], y[corners]
         return cls(x, y, np.diff(y) / np.diff(x))
 
+    @classmethod
+    def joining(cls, hulls: Sequence["_Ceiling"]) -> "_Ceiling":
+        return cls.under(np.concatenate([hull.x for hull in hulls]), np.concatenate([hull.y for hull in hulls]))
+
     def intercept(self, slope: perdure.Array) -> perdure.Array:
         """The highest that a line of each slope can have."""
         if not self.x.size:
@@ -57,23 +63,34 @@ class _Ceiling:
         return self.y[touching] - slope * self.x[touching]
 
 
+def _widths(limit: ProductLimit, steps: slice, units: int) -> perdure.Array:
+    """Of the band after these failure times, as multiples of the critical value."""
+    surviving = np.exp(-limit.cumulative_hazard[steps])
+    widths = surviving * (1 + units * np.nan_to_num(limit.variance[steps], posinf=0))
+    if surviving[-1] == 0:  # the limit of 0·∞
+        before = limit.cumulative_hazard[-2] if limit.times.size > 1 else 0.0
+        widths[-1] = math.exp(-before) * units / limit.at_risk[-1]
+    return np.asarray(widths)
+
+
 class ConsonanceSet:
     """With right censoring the band is Hall and Wellner's, which without it is Kolmogorov's."""
 
     def __init__(self, limit: ProductLimit, units: int, last_seen: float, critical: float) -> None:
-        surviving = np.append(1, limit.reliability)
-        width = surviving * (1 + units * np.append(0, np.nan_to_num(limit.variance, posinf=0)))
-        if surviving[-1] == 0:  # the limit of 0·∞
-            width[-1] = surviving[-2] * units / limit.at_risk[-1]
-        failed = np.append(0, limit.unreliability)
+        self._unit, self._impossible = last_seen or 1.0, False
         # F is continuous and rising, so each step of the band binds from below at its start, from above at its end.
-        starts, ends = np.append(0, limit.times), np.append(limit.times, last_seen)
-        least, most = failed - critical * width, failed + critical * width
-        self._impossible = bool((least[starts == 0] > 0).any())
-        self._unit = last_seen or 1.0
-        floor_x, floor_y = self._on_paper(starts, least)
-        self._floor = _Ceiling.under(floor_x, -floor_y)
-        self._ceiling = _Ceiling.under(*self._on_paper(ends, most))
+        floors, ceilings = [], [_Ceiling.under(*self._on_paper(limit.times[:1], np.array([critical])))]
+        # The hull of the slices' hulls is the whole hull, and needs far less memory.
+        for first in range(0, limit.times.size, _STEPS_AT_ONCE):
+            steps = slice(first, first + _STEPS_AT_ONCE)
+            starts, failed = limit.times[steps], -np.expm1(-limit.cumulative_hazard[steps])
+            ends = np.append(limit.times[first + 1 : steps.stop + 1], last_seen)[: starts.size]
+            margin = critical * _widths(limit, steps, units)
+            self._impossible |= bool((failed > margin)[starts == 0].any())
+            floor_x, floor_y = self._on_paper(starts, failed - margin)
+            floors.append(_Ceiling.under(floor_x, -floor_y))
+            ceilings.append(_Ceiling.under(*self._on_paper(ends, failed + margin)))
+        self._floor, self._ceiling = _Ceiling.joining(floors), _Ceiling.joining(ceilings)
 
     def _on_paper(self, times: perdure.Array, failed: perdure.Array) -> tuple[perdure.Array, perdure.Array]:
         binding = (times > 0) & (failed > 0) & (failed < 1)
