@@ -226,3 +226,16 @@ def test_diagrams_can_share_a_list_of_components_and_are_told_what_they_leave_ou
     assert point.outputs["unreliability"] == pytest.approx([0.1 * (1 - math.exp(-1))], rel=1e-13)
     assert point.outputs["birnbaum"]["a"] == 0
     assert f"does not use {unused};" in point.warnings[0]
+
+
+def test_a_bridge_with_every_link_listed_both_ways():
+    links = [["in", "A"], ["in", "B"], *map(list, ["AC", "BD", "AE", "BE", "EC", "ED"]), ["C", "out"], ["D", "out"]]
+    bridge = solve(components=dict.fromkeys("ABCDE", 0.9), edges=links + [link[::-1] for link in links])
+    assert bridge.reliability[0] == exactly(2 * 0.9**2 + 2 * 0.9**3 - 5 * 0.9**4 + 2 * 0.9**5)
+
+
+def test_a_reliability_in_a_mapping_is_told_the_cure(workspace):
+    [problem] = workspace.problems(
+        "steps: {b: {uses: blocks, with: {components: {A: {reliability: 1}}, structure: A}}}"
+    )
+    assert "bare number" in problem

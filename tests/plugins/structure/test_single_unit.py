@@ -61,3 +61,15 @@ def test_a_curve_that_the_grid_cannot_follow_is_flagged():
         context, failure={"family": "fixed", "value": 9}, repair={"family": "fixed", "value": 1}, times=[1009.5, 5003]
     )
     assert "relative error" in context.warnings[0]
+
+
+def test_negative_times_count_as_zero_in_every_figure():
+    context = perdure.Context()
+    failure, repair = {"family": "normal", "mean": 100, "sd": 100}, {"family": "normal", "mean": 1, "sd": 2}
+    unit = solve(context, failure=failure, repair=repair, times=[1e4])
+    mttf, mttr = (
+        sd * stats.norm.pdf(mean / sd) + mean * stats.norm.cdf(mean / sd) for mean, sd in ((100, 100), (1, 2))
+    )
+    assert [unit.mttf, unit.mttr] == pytest.approx([mttf, mttr], rel=1e-9)
+    assert [unit.steady_unavailability, *unit.unavailability] == pytest.approx([mttr / (mttf + mttr)] * 2, rel=1e-5)
+    assert sum("negative and count as 0" in warning for warning in context.warnings) == 2

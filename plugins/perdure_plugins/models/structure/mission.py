@@ -9,7 +9,15 @@ from pydantic import Field, model_validator
 import perdure
 from perdure_plugins.models.chains.lifetime import figures
 from perdure_plugins.models.structure.composite import Composite
-from perdure_plugins.models.structure.parts import Chance, Part, curve_of, look_up, sampling_error, tails_from_hazard
+from perdure_plugins.models.structure.parts import (
+    Chance,
+    Part,
+    curve_of,
+    doubt_negative_times,
+    look_up,
+    sampling_error,
+    tails_from_hazard,
+)
 
 
 class Mission(perdure.Inputs):
@@ -45,7 +53,8 @@ def solve(system: Composite, inputs: Mission, context: perdure.Context) -> dict[
     """The fields of a `perdure.Reliability`, apart from its method."""
     times = inputs.instants()
     for name, part in inputs.parts().items():
-        if not (curve := curve_of(part)).listed and not isinstance(curve, Chance):
+        doubt_negative_times(name, curve := curve_of(part), context)
+        if not curve.listed and not isinstance(curve, Chance):
             _require_known(name, curve, times, context.time_unit)
     fields: dict[str, Any]
     if all(isinstance(part, Chance) for part in system.parts):

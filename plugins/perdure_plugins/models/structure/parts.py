@@ -5,7 +5,7 @@ from decimal import Decimal
 from typing import Annotated, Any
 
 import numpy as np
-from pydantic import Discriminator, Tag
+from pydantic import Discriminator, Tag, model_validator
 
 import perdure
 
@@ -13,6 +13,13 @@ import perdure
 class Unreliability(perdure.Inputs):
     unreliability: perdure.Probability
     """The probability of failure, for a reliability with too many nines to write."""
+
+    @model_validator(mode="before")
+    @classmethod
+    def _is_not_a_reliability(cls, given: Any) -> Any:
+        if isinstance(given, Mapping) and "reliability" in given:
+            raise ValueError("write a reliability as a bare number, such as 0.99")
+        return given
 
 
 def form_of(value: Any) -> str:
@@ -106,6 +113,20 @@ def look_up(known: perdure.Array | None, values: perdure.Array, times: perdure.A
     order = np.argsort(known)
     nearest = order[np.minimum(np.searchsorted(known[order], times * (1 - 1e-14)), known.size - 1)]
     return np.where(np.isclose(known[nearest], times, rtol=1e-14, atol=0), values[nearest], np.nan)
+
+
+def mean_from_zero(curve: perdure.Distribution) -> float:
+    """The mean when times below 0, which a normal distribution has, count as 0."""
+    return perdure.Distribution.expectation(curve) if _share_below_zero(curve) > 1e-15 else curve.expectation()
+
+
+def doubt_negative_times(name: str, curve: perdure.Distribution, context: perdure.Context) -> None:
+    if (share := _share_below_zero(curve)) > 1e-6:
+        context.warn(f"{name}: {100 * share:.2g} % of its times are negative and count as 0; consider another family")
+
+
+def _share_below_zero(curve: perdure.Distribution) -> float:
+    return float(curve.unreliability(-1e-300)) if curve.listed else 0.0
 
 
 def _complement(probability: float) -> float:

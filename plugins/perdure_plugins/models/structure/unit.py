@@ -9,6 +9,7 @@ from pydantic import Field
 
 import perdure
 from perdure_plugins.models.chains.lifetime import figures
+from perdure_plugins.models.structure.parts import doubt_negative_times, mean_from_zero
 from perdure_plugins.models.structure.renewal import TOLERANCE, point_unavailability
 
 
@@ -21,7 +22,8 @@ class Repairable(perdure.Inputs):
 
 def downtime(unit: Repairable, times: perdure.Array, name: str, context: perdure.Context) -> perdure.Array:
     """The tails (up, down) at each time and, in a last column, in the long run."""
-    mttf, mttr = unit.failure.expectation(), unit.repair.expectation()
+    mttf, mttr = mean_from_zero(unit.failure), mean_from_zero(unit.repair)
+    doubt_negative_times(name, unit.repair, context)
     if not (0 < mttf < math.inf and 0 <= mttr < math.inf):
         raise perdure.StepError(
             f"{name}: availability needs finite mean times to failure and to repair, the first above 0; "
@@ -109,11 +111,14 @@ class UnitReliability(RepairableReliability):
 def single_unit(inputs: UnitInputs, context: perdure.Context) -> UnitReliability:
     """One unit's reliability, MTTF and mission time and, with repair, its MTTR, MTBF and availability."""
     fields = figures(inputs.failure, inputs.times, inputs.levels, context)
+    doubt_negative_times("failure", inputs.failure, context)
+    if fields["mttf"] is not None:
+        fields["mttf"] = mean_from_zero(inputs.failure)
     if inputs.repair is None:
         return UnitReliability(method="closed form", **fields)
     fields |= availability_fields(
         downtime(Repairable(failure=inputs.failure, repair=inputs.repair), inputs.times, "repair", context)
     )
-    mttr = inputs.repair.expectation()
+    mttr = mean_from_zero(inputs.repair)
     reason = "The unit starts new, and each repair makes it as good as new."
     return UnitReliability(method="renewal", reason=reason, mttr=mttr, mtbf=fields["mttf"] + mttr, **fields)

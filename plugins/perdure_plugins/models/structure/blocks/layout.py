@@ -146,13 +146,15 @@ def _graph(edges: list[list[str]], numbers: dict[str, int]) -> Logic:
     if reserved := [name for name in _ENDS if name in numbers]:
         raise ValueError(f"components: {_listed(reserved)} marks an end of the graph; give the component another name")
     _require_defined({"edges": [name for edge in edges for name in edge]}, numbers, (), _ENDS)
+    if ["in", "out"] in edges:
+        raise ValueError("edges: [in, out] bypasses every component, so the system could never fail; remove it")
+    forwards = {(source, target) for source, target in edges if source != "out" and target != "in"}
     for source, target in edges:
-        if source == "out" or target == "in":
+        # The other half of a two-way link is harmless, since no path needs it.
+        if (source, target) not in forwards and (target, source) not in forwards:
             raise ValueError(f"edges: [{source}, {target}] runs backwards; paths lead from in to out")
-        if (source, target) == ("in", "out"):
-            raise ValueError("edges: [in, out] bypasses every component, so the system could never fail; remove it")
     known = numbers | _ENDS
-    links = sorted({(known[source], known[target]) for source, target in edges})
+    links = sorted((known[source], known[target]) for source, target in forwards)
     if not Graph(links).blocks:
         after: dict[int, set[int]] = {}
         for start, end in links:
