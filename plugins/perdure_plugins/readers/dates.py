@@ -40,7 +40,7 @@ def read_dates(table: Table, name: str, options: LogOptions) -> Dates:
     # A long column of something else is refused without reading it all.
     if fields_of(table[name].head(1), options.format).kind[0] == date_fields.UNREAD:
         table.refuse(0, name, problem)
-    fields = fields_of(table.cells.frame[name], options.format)
+    fields = fields_of(table.cells[name], options.format)
     table.require((fields.kind != date_fields.UNREAD)[table.kept], name, problem)
     _supply_years(fields, table, name, options.year)
     days, exists, order = _settle_order(fields, table, name, options.format)

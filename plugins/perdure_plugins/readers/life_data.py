@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from typing import Annotated, Literal, Self
+from typing import Annotated, Literal, Self, get_args
 
 import numpy as np
 from pydantic import BeforeValidator, Field, model_validator
@@ -13,13 +13,23 @@ from perdure_plugins.readers.options import Name, TableOptions, Unit
 Role = Literal["time", "status", "censored", "lower", "upper", "count", "entry"]
 Meaning = Literal["failed", "running", "left-censored"]
 _OpenTime = Annotated[perdure.Time | None, BeforeValidator(lambda time: None if time in (math.inf, "inf") else time)]
+_EarliestTime = Annotated[perdure.Time, BeforeValidator(lambda time: 0 if time in (None, -math.inf) else time)]
+
+
+def _by_role(columns: object) -> object:
+    """`{Hours: time}`, the way round in which data frames rename columns, can mean only `{time: Hours}`."""
+    roles = get_args(Role)
+    if not isinstance(columns, dict) or all(name in roles for name in columns):
+        return columns
+    turned = {role: name for name, role in columns.items() if role in roles}
+    return turned if len(turned) == len(columns) else columns
 
 
 class _OwnInputs(perdure.Inputs):
     path: perdure.InputFile | None = None
     """A table with the columns `time` and `status` (or `censored`), or `lower` and `upper`; and optionally `count`
     and `entry`, the age at which observation began. CSV, TSV, JSON, JSON Lines, xlsx or Parquet."""
-    columns: dict[Role, Name | None] = Field(default_factory=dict)
+    columns: Annotated[dict[Role, Name | None], BeforeValidator(_by_role)] = Field(default_factory=dict)
     """The file's own names for those columns, as in `{time: Hours}`. `status: null` says that every unit failed."""
     statuses: dict[str, Meaning] | None = None
     """What each value of the status column means, if it is not 1/0, F/S or a common word: `{2: failed, 1: running}`."""
@@ -29,8 +39,8 @@ class _OwnInputs(perdure.Inputs):
     """In place of a file: times to failure."""
     censored: tuple[perdure.Time, ...] = ()
     """In place of a file: running times of units that have not failed."""
-    intervals: tuple[tuple[perdure.Time, _OpenTime], ...] = ()
-    """In place of a file: `[lower, upper]` for units that failed between two inspections."""
+    intervals: tuple[tuple[_EarliestTime, _OpenTime], ...] = ()
+    """In place of a file: `[lower, upper]` for units that failed between two inspections. An open end is `null`."""
 
 
 class LifeDataInputs(TableOptions, _OwnInputs):  # in this order, help lists the step's own inputs first

@@ -13,6 +13,7 @@ from perdure_plugins.readers.table import Table, read_table
 from perdure_plugins.readers.units import is_same_unit
 
 Floats = NDArray[np.float64]
+_NO_LOWER_BOUND = ["-inf", "-Inf", "-Infinity", "-.inf"]
 # Columns that would change the answer if they were what they seem.
 _LOOK_ALIKES = {
     "count": {"n", "counts", "qty", "quantity", "number", "number in state", "freq", "frequency", "weight", "units"},
@@ -36,6 +37,7 @@ def read_lifetimes(file: perdure.InputFile, inputs: LifeDataInputs, context: per
         time = times("time")
         lower, upper = np.where(statuses == LEFT_CENSORED, 0.0, time), np.where(statuses == RUNNING, np.inf, time)
     else:
+        table = table.with_column(names["lower"], table.cells[names["lower"]].replace(_NO_LOWER_BOUND, None))
         lower, upper = times("lower", empty=np.nan), times("upper", empty=np.inf, infinite=True)
         lower = _checked_lower(lower, upper, statuses, table, names)
     # A unit found failed at its first inspection was still sound when it entered.

@@ -31,7 +31,7 @@ def is_absent(texts: pl.Series) -> NDArray[np.bool_]:
 
 def respelt(texts: pl.Series, cells: Cells, decimal: str | None) -> pl.Series:
     """With a decimal point and no thousands marks. A cell that is no number stays as it is."""
-    samples = [cells.frame[name].head(_SAMPLE_ROWS) for name in cells.titles]
+    samples = [cells[name].head(_SAMPLE_ROWS) for name in cells.titles]
     commas_about = cells.separator == ";" or any(sample.str.contains(r"\d,\d").any() for sample in samples)
     pointed = decimal == "." or (decimal is None and not commas_about)
     if not texts.str.contains("[, '’−]" if pointed else "[., '’−]").any():

@@ -65,6 +65,16 @@ class Condition(perdure.Inputs):
     matches: Pattern | None = None
     """Keep rows in which this regular expression is found."""
 
+    @model_validator(mode="before")
+    @classmethod
+    def _is_no_nested_field(cls, given: Any) -> Any:
+        if isinstance(given, dict) and (fields := [key for key in given if key not in ("not", "matches")]):
+            raise ValueError(
+                f"'{fields[0]}' is not a test; use `not` or `matches`, or name a nested field with a dot, "
+                f"as in `outer.{fields[0]}`"
+            )
+        return given
+
     @model_validator(mode="after")
     def _tests_something(self) -> "Condition":
         if self.excluded == () and self.matches is None:

@@ -39,7 +39,7 @@ def rows_passing(cells: Cells, request: Request) -> NDArray[np.bool_]:
 
 class _Column:
     def __init__(self, name: str, cells: Cells, request: Request) -> None:
-        self._cells, self._request = cells.frame[name], request
+        self._cells, self._request = cells[name], request
         self._distinct = self._cells.drop_nulls().unique(maintain_order=True)
         self._subject = f"{request.name}, column '{cells.titles[name]}'"
         self._guessed_encoding, self._place, self._rows = cells.guessed_encoding, cells.place, cells.frame[ROW]

@@ -55,7 +55,7 @@ class Table:
     def of(cls, cells: Cells, request: Request) -> Self:
         if cells.frame.is_empty():
             raise perdure.StepError(f"{request.name} has no rows under its header; export the data again")
-        cells.frame = cells.frame.with_columns(tidied(cells.frame[name]) for name in cells.titles)
+        cells.frame = cells.frame.with_columns(tidied(cells[name]).alias(name) for name in cells.titles)
         return cls(cells, request, np.ones(cells.frame.height, np.bool_))
 
     def __len__(self) -> int:
@@ -65,7 +65,7 @@ class Table:
         return name in self.cells.titles
 
     def __getitem__(self, name: str) -> pl.Series:
-        return self.cells.frame[name] if self.kept.all() else self.cells.frame[name].filter(self.kept)
+        return self.cells[name] if self.kept.all() else self.cells[name].filter(self.kept)
 
     def only(self, rows: Mask) -> Self:
         kept = self.kept.copy()
@@ -84,8 +84,7 @@ class Table:
         name = " + ".join(names)
         if len(names) == 1:
             return self, name
-        frame = self.cells.frame
-        together = pl.select(pl.concat_str([pl.lit(frame[part]) for part in names], separator=" ")).to_series()
+        together = pl.select(pl.concat_str([pl.lit(self.cells[part]) for part in names], separator=" ")).to_series()
         return self.with_column(name, together), name
 
     def with_column(self, name: str, texts: pl.Series) -> Self:
@@ -143,6 +142,8 @@ class Table:
     def numbers(self, name: str, *, empty: float | None = None, infinite: bool = False) -> NDArray[np.float64]:
         """`empty` stands in for empty cells and NA, which are otherwise refused."""
         text = self.numerals(name)
+        if infinite:
+            text = text.replace([".inf", ".Inf", "∞"], "inf")
         values: NDArray[np.float64] = text.cast(pl.Float64, strict=False).to_numpy()
         sound = ~np.isnan(values) if infinite else np.isfinite(values)
         if empty is not None:
@@ -177,7 +178,7 @@ class Table:
     def durations(self, name: str, unit: str | None, time_unit: str, **allowed: Any) -> NDArray[np.float64]:
         """Lengths of time in `time_unit`, from numbers or from 36:15:00. `allowed` is as for `numbers`."""
         if self.filled(name).any() and self[name].str.contains(_STOPWATCH).all():
-            clock = self.cells.frame[name].str.extract_groups(_STOPWATCH).struct.unnest().cast(pl.Float64)
+            clock = self.cells[name].str.extract_groups(_STOPWATCH).struct.unnest().cast(pl.Float64)
             values = (clock["1"] * 3600 + clock["2"] * 60 + clock["3"]).to_numpy()[self.kept]
             values, unit = np.where(np.isnan(values), allowed.get("empty", 0.0), values), "s"
             self.require(self.filled(name) | ("empty" in allowed), name, "has no time; fill it in or delete the row")

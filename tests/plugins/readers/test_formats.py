@@ -271,3 +271,23 @@ def test_what_the_csv_module_writes_is_read_back_wherever_blocks_end(life, rows,
         table = read_table(life.inputs(path=str(path)).path, ["one", "two"], TableOptions(), perdure.Context())
     assert list(zip(table.texts("one"), table.texts("two"), strict=True)) == rows
     assert f"row {len(rows) + 1}," in table.cite(len(rows) - 1, "one")
+
+
+@pytest.mark.parametrize("write", ["write_csv", "write_json", "write_ndjson", "write_parquet"])
+@pytest.mark.parametrize("titles", [("*", "^a$", "^.*$"), ("^a$", "^.*$", "*")])
+def test_titles_that_look_like_patterns(log, injected, write, titles):
+    def content(*columns):
+        frame, file = pl.DataFrame(dict(zip(titles, columns, strict=True))), io.BytesIO()
+        getattr(frame, write)(file)
+        return file.getvalue()
+
+    time, unit, kind = titles
+    events = content([1, 2, 4, 8], list("xxyx"), list("aaab"))
+    assert log(events, "log", time=time, by=unit, where={kind: "a", unit: "x"}).data.lower.tolist() == [1]
+    fractions = content([1, 2], [0.1, 0.5], [0.2, 0.6])
+    assert injected(fractions, "fractions", trials=10).data.detections.tolist() == [3, 11]
+
+
+def test_a_nested_where_is_told_the_dotted_name():
+    with pytest.raises(ValueError, match=r"as in `outer\.Class`"):
+        TableOptions(where={"fault": {"Class": "GPU"}})

@@ -97,3 +97,17 @@ def test_times_in_the_workflow(workspace):
 )
 def test_wrong_inputs_are_refused_before_the_run(workspace, inputs, said):
     assert said in " ".join(workspace.problems(f"steps: {{life: {{uses: life-data, with: {inputs}}}}}"))
+
+
+def test_open_ends_are_alike_in_a_file_and_in_the_workflow(life, workspace):
+    read = life("lower,upper\n-inf,3\n,4\n5,.inf\n")
+    assert rows(read) == [(0, 3, 1, 0), (0, 4, 1, 0), (5, inf, 1, 0)]
+    inline = workspace.outputs("life-data", "{intervals: [[-.inf, 3], [null, 4], [5, .inf]]}")["data"]
+    assert (inline["lower"], inline["upper"]) == ([0, 0, 5], [3, 4, inf])
+
+
+def test_columns_can_be_mapped_either_way_round(life):
+    content = "Hours,Failed\n5,1\n7,0\n"
+    assert life(content, columns={"Hours": "time", "Failed": "status"}) == life("time,status\n5,1\n7,0\n")
+    with pytest.raises(ValueError, match="columns"):
+        life(content, columns={"Hours": "time", "Failed": "time"})

@@ -59,6 +59,10 @@ class Cells:
     """The unit of each column whose type carries one."""
     guessed_encoding: str | None = None
 
+    def __getitem__(self, name: str) -> pl.Series:
+        """Without its name, which polars would take for a pattern if it were `*` or `^…$`."""
+        return self.frame.get_column(name).alias("")
+
 
 @dataclass(frozen=True)
 class Request:
