@@ -239,3 +239,12 @@ def test_a_reliability_in_a_mapping_is_told_the_cure(workspace):
         "steps: {b: {uses: blocks, with: {components: {A: {reliability: 1}}, structure: A}}}"
     )
     assert "bare number" in problem
+
+
+def test_a_ring_of_overlapping_groups_listed_in_any_order():
+    # No three neighbours may all fail. The transfer matrix counts the run of failures.
+    n, q = 300, 0.1
+    groups = [{"parallel": [f"c{(i + j) % n}" for j in range(3)]} for i in np.random.default_rng(0).permutation(n)]
+    ring = solve(components={f"c{i}": 1 - q for i in range(n)}, structure={"series": groups}, node_limit=20_000)
+    transfer = np.array([[1 - q, q, 0], [1 - q, 0, q], [1 - q, 0, 0]])
+    assert ring.reliability[0] == exactly(np.trace(np.linalg.matrix_power(transfer, n)))

@@ -5,10 +5,12 @@ from collections.abc import Callable, Iterator
 
 import numpy as np
 
+from perdure_plugins.models.structure.bdd.graph import distances
 from perdure_plugins.models.structure.bdd.logic import Gate
 from perdure_plugins.models.structure.bdd.modules import Gates, walk
 
 _SETTLING_ROUNDS = 60
+_MOST_NEIGHBOURS = 16
 
 
 def orders(gates: Gates, top: int) -> Iterator[list[int]]:
@@ -34,6 +36,7 @@ def _candidates(gates: Gates, top: int) -> Iterator[list[int]]:
     yield (settled := _settled(gates, largest_first))
     yield settled[::-1]
     yield _depth_first(gates, top, lambda event: 0)
+    yield _swept(gates, top)
 
 
 def _depth_first(gates: Gates, top: int, rank: Callable[[int], float]) -> list[int]:
@@ -55,3 +58,21 @@ def _settled(gates: Gates, order: list[int]) -> list[int]:
         wanted = np.bincount(member, centres[group]) / np.bincount(member)
         places[np.argsort(wanted, kind="stable")] = np.arange(places.size)
     return sorted(order, key=lambda event: places[number[event]])
+
+
+def _swept(gates: Gates, top: int) -> list[int]:
+    """Breadth first from one end, which finds a line, ring or strip of overlapping gates however they were listed."""
+    near = defaultdict(set)
+    for event, gate in gates.items():
+        for child in gate.of:
+            near[event].add(child)
+            near[child].add(event)
+    # What touches much of the system would bring all of it equally near, so it goes first and is not followed.
+    hubs = {top, *(event for event, others in near.items() if len(others) > _MOST_NEIGHBOURS)}
+    local = {event: others - hubs for event, others in near.items()}
+    met = dict.fromkeys(sorted(hubs), 0)
+    for event in local:
+        if event not in met:
+            *_, farthest = distances(local, event)
+            met |= distances(local, farthest)
+    return [event for event in met if event not in gates]
