@@ -58,6 +58,7 @@ class _Column:
         if absent:
             self._request.warn(f"{said}. {there}")
         self._doubt_near_misses(hits)
+        self._doubt_letter_case(spellings)
         if needed and None not in values and "" not in values:
             self._doubt_empty_cells()
         return equal
@@ -74,6 +75,15 @@ class _Column:
             )
             same |= (digits.str.replace(",", ".").cast(pl.Float64, strict=False) == value).fill_null(False)
         return self._distinct.filter(same).to_list()
+
+    def _doubt_letter_case(self, spellings: dict[Cell, list[str]]) -> None:
+        """`a` and `A` may be one value typed carelessly, or two racks."""
+        for value, found in spellings.items():
+            if isinstance(value, str) and len(found) > 1 and not spellings.keys() >= set(found):
+                self._request.warn(
+                    f"{self._subject}: `where` took {quoted(found, 4)} as one value; list them all to agree, "
+                    "or tell them apart with `matches`."
+                )
 
     def _doubt_near_misses(self, hits: list[str]) -> None:
         """`parity.` is probably meant as `parity`, but only the user can say."""

@@ -102,7 +102,8 @@ def test_groups_are_pooled_and_numbered(log):
     ],
 )
 def test_where(log, where, events):
-    read = log(NODES, where=where)
+    merges_cases = any("parity" in test for test in where.values())
+    read = log(NODES, where=where, warns="took 'parity', 'Parity' as one value" if merges_cases else None)
     assert (read.events, read.left_out) == (events, 6 - events)
 
 
@@ -179,3 +180,7 @@ def test_wrong_options_are_refused_before_the_run(workspace, option, said):
     assert said in " ".join(
         workspace.problems(f"steps: {{log: {{uses: event-log, with: {{path: log.csv, {option}}}}}}}")
     )
+
+
+def test_listing_every_letter_case_agrees_to_merge_them(log):
+    assert log(NODES, where={"kind": ["parity", "Parity"]}).events == 5
