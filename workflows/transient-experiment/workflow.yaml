@@ -11,7 +11,7 @@ params:
   mean_time_to_error: 100
   recovery: {family: exponential, mean: 10}
   coverage: 0.99
-  times: {start: 0, stop: 500, count: 51}
+  times: {start: 0, stop: 1000, count: 101}
   levels: [0.99, 0.98, 0.95, 0.9, 0.8, 0.7, 0.6, 0.5]
 steps:
   # Figures 5-1 to 5-4: (a) the discrete chains without renewal, and (b) simulation with it.
