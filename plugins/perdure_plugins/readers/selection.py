@@ -46,7 +46,9 @@ class _Column:
 
     def equal_to(self, values: tuple[Cell, ...], *, needed: bool) -> NDArray[np.bool_]:
         """If some value is `needed`, a column with none of them is refused."""
-        spellings = {value: self._spellings(value) for value in values if value not in (None, "")}
+        spellings: dict[Cell, list[str]] = {
+            value: self._spellings(value) for value in values if value not in (None, "")
+        }
         hits = [spelling for found in spellings.values() for spelling in found]
         equal = self._cells.is_in(hits).fill_null(None in values or "" in values).to_numpy()
         absent = [value for value, found in spellings.items() if not found]
