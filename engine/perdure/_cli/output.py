@@ -34,7 +34,8 @@ def say(message: str, level: str = "") -> None:
 
 
 def print_line(text: str = "", style: str = "") -> None:
-    console().print(safe(text, style), soft_wrap=True)
+    """Broken between words on a terminal, and never in a pipe."""
+    console().print(safe(text, style), soft_wrap=not sys.stdout.isatty())
 
 
 def print_json(value: Any) -> None:
