@@ -96,3 +96,14 @@ def test_the_plugin_guide_and_the_package_that_it_installs(shell):
     assert "Fitted curve" in (shell.folder / "results/my-plugin/report.html").read_text()
     here = subprocess.run([sys.executable, "-m", "perdure", "plugins"], capture_output=True, text=True, check=True)
     assert "rayleigh-fit" not in here.stdout
+
+
+def test_the_readme(shell):
+    """Its first block, `quickstart.py`, is how CI starts."""
+    blocks = [block["body"] for block in BLOCK.finditer((DOCS.parent / "README.md").read_text(encoding="utf-8"))]
+    _, commands, workflow = blocks
+    assert "bit-identical" in shell.run(commands).stdout
+    log = next(block["body"] for block in BLOCK.finditer((DOCS / "tutorial.md").read_text(encoding="utf-8")))
+    (shell.folder / "errors.csv").write_text(log)
+    (shell.folder / "disk.yaml").write_text(workflow)
+    assert "Wrote results/disk-errors/report.html" in shell.run("perdure run disk.yaml").stderr
