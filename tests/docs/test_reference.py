@@ -38,3 +38,9 @@ def test_every_step_and_family_has_help():
 )
 def test_types_in_words(annotation, words):
     assert in_words(annotation) == words
+
+
+def test_an_output_that_several_results_share_has_the_type_and_help_of_each():
+    [outputs] = [entry["outputs"] for entry in built_in() if entry["name"] == "correlated-intermittent"]
+    assert outputs["correlation"]["type"] == "a number or numbers"
+    assert all(mode in outputs["correlation"]["help"].lower() for mode in ("duration", "transition", "permanent"))

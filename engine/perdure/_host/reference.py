@@ -4,6 +4,7 @@ import inspect
 from typing import Any
 
 from pydantic import BaseModel
+from pydantic.fields import FieldInfo
 
 from perdure._host.catalogue import Catalogue, OfferedStep, Plugin
 from perdure._host.type_words import in_words
@@ -23,11 +24,28 @@ def describe_catalogue(catalogue: Catalogue) -> list[dict[str, Any]]:
 
 def describe_step(offer: OfferedStep) -> dict[str, Any]:
     definition = offer.definition
-    outputs = {name: field for result in definition.results for name, field in _fields(result).items()}
+    outputs: dict[str, dict[str, FieldInfo]] = {}
+    for result in definition.results:
+        for name, field in result.model_fields.items():
+            outputs.setdefault(field.alias or name, {})[result.__name__] = field
     return _heading(definition.name, offer.kind, definition.function, offer.plugin) | {
         "inputs": _fields(definition.inputs),
-        "outputs": {name: {"type": field["type"], "help": field["help"]} for name, field in outputs.items()},
+        "outputs": {name: _output(fields) for name, fields in outputs.items()},
     }
+
+
+def _output(by_result: dict[str, FieldInfo]) -> dict[str, str]:
+    """Of a step that returns one of several results, each can give an output its own type and meaning."""
+    types = dict.fromkeys(in_words(field.annotation, field.metadata) for field in by_result.values())
+    helps = {result: text for result, field in by_result.items() if (text := _help(field))}
+    said = (
+        [f"`{result}`: {text}" for result, text in helps.items()] if len({*helps.values()}) > 1 else {*helps.values()}
+    )
+    return {"type": " or ".join(types), "help": " ".join(said)}
+
+
+def _help(field: FieldInfo) -> str:
+    return " ".join((field.description or "").split())
 
 
 def _describe_family(family: type[Distribution], plugin: Plugin) -> dict[str, Any]:
@@ -55,7 +73,7 @@ def _fields(model: type[BaseModel]) -> dict[str, dict[str, Any]]:
             "type": in_words(field.annotation, field.metadata),
             "required": field.is_required(),
             "default": None if field.is_required() else to_plain(field.get_default(call_default_factory=True)),
-            "help": " ".join((field.description or "").split()),
+            "help": _help(field),
         }
         for name, field in model.model_fields.items()
     }
