@@ -1,6 +1,7 @@
 """What a report says, whatever its format."""
 
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -96,20 +97,21 @@ def _description(part: Any) -> str:
 
 
 def _mission(inputs: ReportInputs, models: answer.Results, context: perdure.Context) -> float | None:
-    if inputs.mission is None:
-        for name in _MISSION_PARAMS:
-            try:
-                return _Mission(time=context.provenance.params[name]).time
-            except (KeyError, ValueError):
-                continue
-        return None
+    mission = _mission_param(context) if inputs.mission is None else inputs.mission
     for step in models:
-        if not all(answer.has_time(point.value, inputs.mission) for point in step.points):
+        if mission is not None and not all(answer.has_time(point.value, mission) for point in step.points):
             context.warn(
-                f"the mission time {inputs.mission:g} {context.time_unit} is not among the times of '{step.name}', "
+                f"the mission time {mission:g} {context.time_unit} is not among the times of '{step.name}', "
                 "so its answer is given at another time; add it to that step's times"
             )
-    return inputs.mission
+    return mission
+
+
+def _mission_param(context: perdure.Context) -> float | None:
+    for name in _MISSION_PARAMS:
+        with suppress(KeyError, ValueError):
+            return _Mission(time=context.provenance.params[name]).time
+    return None
 
 
 class _Mission(perdure.Inputs):

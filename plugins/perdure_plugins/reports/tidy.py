@@ -14,6 +14,8 @@ _WIDEST_MATRIX = 100
 # Each of these begins a table of its own, even where the two are equally long.
 _AXES = ("times", "levels")
 _BOUNDS, _ENDS = re.compile("interval|band"), ("lower", "upper")
+# A fit's covariance and a model's own form of its curve are no tables. Each is known by an output beside it.
+_INNER = {"uncertainty": "family", "lifetime": "unreliability"}
 
 Columns = dict[str, list[Any]]
 
@@ -25,6 +27,8 @@ class _Group:
     parent: str
     lengths: list[int]
     are_arrays: bool
+    are_sets: bool
+    """Items that are lists themselves, such as cut sets, match nothing else, however many there are."""
     names: list[str] = field(default_factory=list)
 
 
@@ -49,8 +53,6 @@ def tidy_tables(step: perdure.Swept[Any], time_unit: str) -> dict[str, Columns]:
 
 def _outputs(step: perdure.Swept[Any], point: perdure.Point[Any]) -> Mapping[str, Any]:
     outputs = point.outputs
-    if isinstance(point.value, perdure.Reliability):
-        del outputs["lifetime"]  # the model's inner form of its curve
     return {step.output: outputs["value"]} if step.output and list(outputs) == ["value"] else outputs
 
 
@@ -58,7 +60,7 @@ def _flattened(outputs: Mapping[str, Any], parent: str = "") -> Iterator[tuple[s
     """Each column's parent, name and content."""
     for key, value in outputs.items():
         name = parent + key
-        if value is None or (key == "uncertainty" and "family" in outputs):  # a fit's covariance is no table
+        if value is None or _INNER.get(key) in outputs:
             continue
         if isinstance(value, Mapping):
             yield from _flattened(value, f"{name}.")
@@ -93,12 +95,15 @@ def _groups(flats: Sequence[Mapping[str, Any]], lists: Mapping[str, str]) -> lis
     groups: list[_Group] = []
     for name, parent in lists.items():
         lengths = [len(_as_list(flat[name])) if name in flat else 0 for flat in flats]
-        new = _Group(parent, lengths, any(isinstance(flat.get(name), np.ndarray) for flat in flats))
+        values = [flat[name] for flat in flats if name in flat]
+        are_arrays = any(isinstance(value, np.ndarray) for value in values)
+        new = _Group(parent, lengths, are_arrays, not parent and any(map(_holds_lists, values)))
         fitting = [
             group
             for group in reversed(groups)
             if group.parent == new.parent
             and name not in _AXES
+            and not (group.are_sets or new.are_sets)
             and all(own in (0, theirs) for own, theirs in zip(lengths, group.lengths, strict=True))
         ]
         # Between groups of one length, the kind of container tells curves from lists by level.
@@ -107,6 +112,10 @@ def _groups(flats: Sequence[Mapping[str, Any]], lists: Mapping[str, str]) -> lis
             groups.append(new)
         group.names.append(name)
     return groups
+
+
+def _holds_lists(value: Any) -> bool:
+    return isinstance(value, list) and any(isinstance(item, list) for item in value)
 
 
 def _as_list(value: Any) -> Any:

@@ -111,3 +111,14 @@ def test_a_band_stays_beside_its_curve_though_the_levels_are_as_many():
     assert list(tables["s.times"]) == ["times", "q_band.lower", "q_band.upper", "time_unit"]
     assert tables["s.times"]["q_band.upper"] == [0.3, 0.4]
     assert tables["s.levels"]["mission_time_band.upper"] == [2, None]
+
+
+def test_sets_are_not_put_beside_lists_that_happen_to_be_as_long():
+    value = {"times": np.array([1.0, 2.0]), "cuts": [["a"], ["b", "c"]], "paths": [["a", "b"], ["a", "c"]]}
+    tables = tidy_tables(perdure.Swept("s", "any", (perdure.Point({}, value),)), "h")
+    assert {name: list(table)[:-1] for name, table in tables.items()} == {f"s.{name}": [name] for name in value}
+
+
+def test_a_model_inside_a_result_leaves_out_its_lifetime_too():
+    value = {"tmr": {"unreliability": [0.1], "lifetime": {"family": "chain", "weights": [1.0, 2.0]}}}
+    assert list(tidy_tables(perdure.Swept("s", "any", (perdure.Point({}, value),)), "h")) == ["s.tmr"]

@@ -41,9 +41,11 @@ def test_the_mission_time_is_a_param_or_the_latest(page, top, time):
 
 @pytest.mark.parametrize(("mission", "shown_at"), [(8, "10"), (99, "24")])
 def test_a_mission_time_that_was_not_computed_is_pointed_out(page, mission, shown_at):
-    shown = page(MODEL, f"{{results: [$model], mission: {mission}}}")
-    assert shown.rows()[0]["time (h)"] == shown_at
-    assert f"the mission time {mission} h is not among the times of 'model'" in shown.text
+    as_input = page(MODEL, f"{{results: [$model], mission: {mission}}}")
+    as_param = page(MODEL, "{results: [$model]}", top=f"params: {{mission: {mission}}}")
+    for shown in (as_input, as_param):
+        assert shown.rows()[0]["time (h)"] == shown_at
+        assert f"the mission time {mission} h is not among the times of 'model'" in shown.text
 
 
 def test_the_provenance_is_complete(study, page):
