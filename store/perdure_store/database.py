@@ -10,18 +10,21 @@ from sqlalchemy import Connection, Engine, QueuePool, create_engine
 from sqlalchemy.exc import SQLAlchemyError
 
 from perdure_store import migrations, postgres, sqlite
-from perdure_store.errors import StoreError
+from perdure_store.errors import DamagedStoreError, StoreError
 from perdure_store.passwords import without_password as without_password
 
 DEFAULT_LOCATION = ".perdure/store.db"
+
+
+def location_of(given: str | os.PathLike[str] | None) -> str:
+    return os.fspath(given or os.environ.get("PERDURE_STORE") or DEFAULT_LOCATION).removeprefix("sqlite:///")
 
 
 class Database:
     """An open store. Only one opened as writable is created if missing."""
 
     def __init__(self, location: str | os.PathLike[str] | None, *, writable: bool) -> None:
-        given = os.fspath(location or os.environ.get("PERDURE_STORE") or DEFAULT_LOCATION)
-        given = given.removeprefix("sqlite:///")
+        given = location_of(location)
         self.label = without_password(given)
         """The location, safe to print."""
         # A mistyped URL must not become a file with a password in its name.
@@ -107,7 +110,12 @@ class Database:
         try:
             yield
         except (SQLAlchemyError, sqlite3.Error, OSError) as error:
-            cause = " ".join(str(getattr(error, "orig", None) or error).split())
+            original = getattr(error, "orig", None) or error
+            cause = " ".join(str(original).split())
+            if getattr(original, "sqlite_errorname", "").startswith("SQLITE_CORRUPT"):
+                raise DamagedStoreError(
+                    f"the file {self.label} is damaged: {cause}; restore it from a backup"
+                ) from error
             raise StoreError(
                 f"cannot {action} the store {self.label}: {cause}. Put that right, or give --store another place"
             ) from error

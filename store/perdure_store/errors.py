@@ -7,3 +7,7 @@ class PerdureError(Exception):
 
 class StoreError(PerdureError):
     """The store cannot be opened, read or written, or does not hold what was asked for."""
+
+
+class DamagedStoreError(StoreError):
+    """The store is too damaged to be read. To `verify` this is a finding."""

@@ -2,9 +2,20 @@
 
 import re
 
-# The password runs to the last @ before the options, since people do not escape the ones inside it.
-IN_URL = re.compile(r"(?P<before>(?:://|\bpostgres(?:ql)?:(?!//)/?)[^:/]*:)(?P<password>(?:(?!\?\w+=).)*)@", re.DOTALL)
-_AS_OPTION = re.compile(r"(?i)((?:^|[?&\s=])\w*password\s*=)[^&]*")
+IN_URL = re.compile(
+    r"""
+    (?P<before>
+        (?: :// | \bpostgres(?:ql)?(?://|:(?!//)/?) | ^(?=[\w.-]{2,}:[^/\\]) )  # the scheme may be mistyped or absent
+        [^:/\[]*:
+    )
+    (?P<password>
+        (?:(?!\?\w+=).)*      # to the last @ before the options, since people do not escape the ones inside it
+        | (?![0-9]+[/?,]).*   # or it holds what looks like an option, and is no port
+    )@
+    """,
+    re.DOTALL | re.VERBOSE,
+)
+_AS_OPTION = re.compile(r"(?i)((?:^|[?&\s=])\w*password\s*=)(?:[^&]|&(?!\w+=))*")
 
 
 def without_password(location: str) -> str:

@@ -1,5 +1,6 @@
 """PostgreSQL, for a store that several machines share."""
 
+import os
 from urllib.parse import quote
 
 from sqlalchemy import Engine, create_engine, make_url
@@ -24,12 +25,16 @@ _DEFAULTS = {
 
 
 def engine(location: str, label: str) -> Engine:
-    escaped = IN_URL.sub(lambda found: f"{found['before']}{quote(found['password'], safe='%')}@", location, count=1)
+    escaped = IN_URL.sub(
+        lambda found: f"{found['before']}{quote(os.fsencode(found['password']), safe='%')}@", location, count=1
+    )
     scheme, _, rest = escaped.partition("://")
     if scheme not in _SCHEMES:
         raise StoreError(f"cannot use the store {label}; give a file path or a postgresql:// URL")
     try:
         url = make_url(f"postgresql+psycopg://{rest}")
+        if "%00" in rest:
+            raise ValueError("libpq would stop reading at the NUL, and connect to another place")
         # At a stricter level, a writer would not see what was committed while it waited for the lock.
         return create_engine(url.set(query=_DEFAULTS | dict(url.query)), isolation_level="READ COMMITTED")
     except ImportError:

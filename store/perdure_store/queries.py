@@ -6,7 +6,8 @@ import itertools
 from collections.abc import Iterator, Sequence
 from typing import Any
 
-from sqlalchemy import ColumnElement, Select, column, select, table
+from sqlalchemy import ColumnElement, Select, select
+from sqlalchemy.orm import aliased
 from sqlmodel import col
 
 from perdure_store import labels, liveness, seals
@@ -15,7 +16,6 @@ from perdure_store.database import Database
 from perdure_store.errors import StoreError
 from perdure_store.tables import EntryRow, FileRow, RunRow, StepRow, TaskRow
 
-_TAGS = table("run_tag", column("run_id"), column("tag"))
 _MOST_NAMED = 6
 
 
@@ -39,7 +39,16 @@ def _as_it_stands(database: Database, row: RunRow) -> RunRow:
 
 
 def _tagged(tag: str) -> ColumnElement[bool]:
-    return col(RunRow.id).in_(select(_TAGS.c.run_id).where(_TAGS.c.tag == tag))
+    """From the ledger itself, since `verify` does not check the view that says the same."""
+    later = aliased(EntryRow)
+    taken_off = select(1).where(
+        col(later.run_id) == EntryRow.run_id,
+        col(later.kind) == "untag",
+        col(later.content) == tag,
+        col(later.position) > EntryRow.position,
+    )
+    given = select(col(EntryRow.run_id)).where(col(EntryRow.kind) == "tag", col(EntryRow.content) == tag)
+    return col(RunRow.id).in_(given.where(~taken_off.exists()))
 
 
 def pages_of_runs(

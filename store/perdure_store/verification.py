@@ -34,8 +34,7 @@ def verify(database: Database, earlier_head: str | None = None) -> Findings:
     with database.reading() as connection:
         try:
             if database.path:
-                said = connection.exec_driver_sql("PRAGMA integrity_check(10)").scalars()
-                findings.problems += [f"the file is damaged: {line}" for line in said if line != "ok"]
+                findings.problems += _sqlite_problems(connection)
             entries: Sequence[Any] = connection.execute(select(EntryRow).order_by(col(EntryRow.position))).all()
             findings.entries, findings.head = len(entries), str(entries[-1].digest) if entries else ledger.ORIGIN
             findings.problems += [*_chain_problems(entries), *_end_problems(connection, entries)]
@@ -47,6 +46,14 @@ def verify(database: Database, earlier_head: str | None = None) -> Findings:
                 raise
             findings.problems.append(f"the check could not go on: {' '.join(str(error.orig).split())}")
     return findings
+
+
+def _sqlite_problems(connection: Connection) -> Iterator[str]:
+    said = connection.exec_driver_sql("PRAGMA integrity_check(10)").scalars()
+    yield from (f"the file is damaged: {line}" for line in said if line != "ok")
+    # Any value can be put in a boolean column, and most are read as true, so the seal would not notice.
+    for run_id, name in connection.exec_driver_sql("SELECT run_id, name FROM input_file WHERE kept NOT IN (0, 1)"):
+        yield f"run {run_id}: the input file '{name}' was edited"
 
 
 def _chain_problems(entries: Sequence[Any]) -> Iterator[str]:

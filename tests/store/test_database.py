@@ -7,9 +7,10 @@ from alembic.migration import MigrationContext
 from alembic.script import ScriptDirectory
 from sqlalchemy import make_url
 
+from perdure._cli.guards import refuse_stray_password
 from perdure_store import migrations, tables
 from perdure_store.database import Database, without_password
-from perdure_store.errors import StoreError
+from perdure_store.errors import PerdureError, StoreError
 from perdure_store.postgres import engine
 from stores import contents, execute, is_postgres
 
@@ -61,6 +62,10 @@ def test_a_store_from_a_later_version_is_refused_untouched(store, writable):
         "--store=postgres://me:s3cret@host/db",
         "postgresql:/me:s3cret@host/db",
         "postgresql:me:s3cret@host/db",
+        "postgresql://me:s3c?r=et@host/db",
+        "postgresql://host/db?password=s3c&ret&user=me",
+        "postgresql//me:s3cret@host/db",
+        "me:s3cret@host/db",
     ],
 )
 def test_a_password_is_hidden(url):
@@ -69,7 +74,15 @@ def test_a_password_is_hidden(url):
     assert "host/db" in without_password(url)
 
 
-@pytest.mark.parametrize("location", ["postgresql://me@host:5432/db?user=me@corp", "C:/data/a@b.db", "runs/store.db"])
+@pytest.mark.parametrize(
+    "location",
+    [
+        "postgresql://me@host:5432/db?user=me@corp",
+        "postgresql://[::1]:5432/db?user=me@corp",
+        "C:/data/a@b.db",
+        "runs/store.db",
+    ],
+)
 def test_a_location_without_a_password_is_shown_as_it_is(location):
     assert without_password(location) == location
 
@@ -79,6 +92,7 @@ def test_a_location_without_a_password_is_shown_as_it_is(location):
     [
         "postgresql:/me:s3cret@host/db",
         "host=h password=s3cret",
+        "me:s3cret@h:5432/db",
         "mysql://me:s3cret@h/db",
         "postgres://me:s3cret@h:x/db",
     ],
@@ -90,7 +104,7 @@ def test_a_mistyped_url_is_refused_without_its_password(workspace, location):
     assert list(workspace.folder.iterdir()) == []
 
 
-@pytest.mark.parametrize(("written", "meant"), [("a@b/c", "a@b/c"), ("a%40b", "a@b")])
+@pytest.mark.parametrize(("written", "meant"), [("a@b/c", "a@b/c"), ("a%40b", "a@b"), ("a?b=c", "a?b=c")])
 def test_a_password_need_not_be_escaped(written, meant):
     pytest.importorskip("psycopg")
     url = engine(f"postgresql://me:{written}@127.0.0.1/db", "").url  # does not connect
@@ -109,3 +123,16 @@ def test_a_closed_database_holds_no_connection(postgres):
     with database.reading() as connection:
         driver = connection.connection.dbapi_connection
     assert driver.closed
+
+
+def test_a_url_that_libpq_would_cut_short_is_refused():
+    with pytest.raises(StoreError, match="is not a URL"):
+        engine("postgresql://me:a%00b@127.0.0.1/db", "")  # does not connect
+
+
+@pytest.mark.parametrize("url", ["postgresql://me:s3cret@host/db", "--storepostgres://host/db?password=s3cret"])
+def test_a_url_in_the_wrong_place_is_refused_without_its_password(url):
+    refuse_stray_password(["runs", "--store", url, f"--store={url}", "--set", "note=password=1"])
+    with pytest.raises(PerdureError, match="only as --store URL") as refusal:
+        refuse_stray_password(["runs", url])
+    assert "s3cret" not in str(refusal.value)

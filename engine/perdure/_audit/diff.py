@@ -2,6 +2,7 @@
 
 import difflib
 from collections import Counter
+from collections.abc import Sequence
 from typing import Any
 
 from perdure._audit import noise
@@ -12,16 +13,18 @@ from perdure._record.run import Run
 from perdure._record.task import StepRecord, TaskRecord
 from perdure_store import codec
 
+Streams = dict[tuple[str, int], set[str]]
+
 
 def diff(first: Run, second: Run) -> dict[str, Any]:
     def compared(of: Any) -> list[dict[str, Any]]:
         return [change.to_dict() for change in changes(of(first), of(second), whole_lists=True)]
 
-    tracer = Tracer(first, second)
+    tracer, streams = Tracer(first, second), [_streams_behind(run) for run in (first, second)]
     steps = {}
     for name in second.steps | first.steps:
         if name in first.steps and name in second.steps:
-            steps[name] = _StepDiff(first[name], second[name], tracer).to_dict()
+            steps[name] = _StepDiff(first[name], second[name], tracer, streams).to_dict()
         else:
             run, verdict = (first, "only-first") if name in first.steps else (second, "only-second")
             steps[name] = {"uses": run[name].uses, "verdict": verdict, "causes": [], "noise": None, "points": []}
@@ -46,8 +49,8 @@ def diff(first: Run, second: Run) -> dict[str, Any]:
 class _StepDiff:
     """Points are paired by their sweep values, wherever they stand in the sweep."""
 
-    def __init__(self, first: StepRecord, second: StepRecord, tracer: Tracer) -> None:
-        self._steps, self._tracer = (first, second), tracer
+    def __init__(self, first: StepRecord, second: StepRecord, tracer: Tracer, streams: Sequence[Streams]) -> None:
+        self._steps, self._tracer, self._streams = (first, second), tracer, streams
         self._causes: list[Cause] = []
         self._scores: list[noise.Score] = []
         self._simulated = self._same_stream = False
@@ -100,13 +103,26 @@ class _StepDiff:
         }
 
     def _weigh(self, outputs: tuple[Any, Any], first: TaskRecord, second: TaskRecord) -> None:
-        drew = [task._row.bit_generators != "[]" for task in (first, second)]
-        simulated = list(map(noise.is_simulated, outputs, drew))
+        streams = [
+            behind[task._step.name, task._row.point]
+            for behind, task in zip(self._streams, (first, second), strict=True)
+        ]
+        simulated = list(map(noise.is_simulated, outputs, map(bool, streams)))
         if any(simulated):
             self._simulated = True
-            self._same_stream |= all(simulated) and first._row.stream == second._row.stream
+            self._same_stream |= all(simulated) and not streams[0].isdisjoint(streams[1])
             if first._time_unit == second._time_unit:
                 self._scores += noise.scores(outputs, simulated, second.sweep)
+
+
+def _streams_behind(run: Run) -> Streams:
+    """For each task, the random streams that it drew from, or that the results it used did."""
+    found: Streams = {}
+    for name, step in run.steps.items():
+        for row in (task._row for task in step.points):
+            used = [found.get((need, at), ()) for need, points in codec.decode(row.needs).items() for at in points]
+            found[name, row.point] = set[str]().union(*used, () if row.bit_generators == "[]" else [row.stream])
+    return found
 
 
 def _by_label(step: StepRecord) -> dict[tuple[str, int], TaskRecord]:

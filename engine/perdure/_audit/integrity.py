@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Sequence
+from contextlib import closing
 from dataclasses import asdict
 from typing import Any
 
@@ -9,6 +10,7 @@ from perdure._errors import PerdureError
 from perdure._record.search import Search
 from perdure_store import pruning, queries, verification
 from perdure_store.database import Database
+from perdure_store.errors import DamagedStoreError
 
 
 def verify(database: Database, head: str | None) -> dict[str, Any]:
@@ -18,6 +20,15 @@ def verify(database: Database, head: str | None) -> dict[str, Any]:
             raise PerdureError("--head takes all 64 characters of a digest that `perdure verify` printed")
     findings = verification.verify(database, head)
     return {"intact": not findings.problems} | asdict(findings)
+
+
+def verify_at(store: str | None, head: str | None) -> dict[str, Any]:
+    """Also of a store that is too damaged to open."""
+    try:
+        with closing(Database(store, writable=False)) as database:
+            return verify(database, head)
+    except DamagedStoreError as error:
+        return {"intact": False} | asdict(verification.Findings([str(error)]))
 
 
 def prune(database: Database, references: Sequence[str], before: str | None, dry_run: bool) -> dict[str, Any]:

@@ -10,7 +10,7 @@ import numpy as np
 
 FALSE_ALARMS = 0.01
 """The chance, at most, that noise alone is called a difference, over all the values of a step."""
-_ESTIMATES = ("unreliability", "estimate", "value", "mean")
+_ESTIMATES = ("unreliability", "difference", "estimate", "value", "mean")
 
 
 @dataclass(frozen=True)

@@ -80,10 +80,13 @@ class Replay:
                 self._tallies[step].add("different", point, task.sweep, [Change("status", task.status, None)])
         uses = {name: step.offer.definition.name for name, step in self.plan.steps.items()}
         steps = {name: {"uses": uses.get(name) or run[name].uses} | t.to_dict() for name, t in self._tallies.items()}
+        for name, entry in steps.items():
+            entry["status"] = run[name].status if name in run.steps else None
         found = {step["verdict"] for step in steps.values()} | {"different" if self._problems else "identical"}
         whole: dict[str, Any] = strict(
             {
                 "run": run.id,
+                "status": run.status,
                 "verdict": next(verdict for verdict in VERDICTS[::-1] if verdict in found),
                 "tolerance": self._tolerance,
                 "problems": self._problems,

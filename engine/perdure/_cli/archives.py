@@ -5,6 +5,7 @@ from typing import Annotated
 
 import typer
 
+from perdure._cli.guards import blaming_damage
 from perdure._cli.options import AsJson, RunReference, Store
 
 _CHANGES = {
@@ -14,6 +15,7 @@ _CHANGES = {
 }
 
 
+@blaming_damage
 def export(
     run: RunReference,
     file: Annotated[Path, typer.Argument(metavar="FILE", help="Such as run.zip; a name in .json gives PROV-JSON.")],
@@ -33,6 +35,7 @@ def export(
         print_line(f"Wrote run {done['run']} to {file}\nRun digest: {done['digest']}")
 
 
+@blaming_damage
 def import_(
     file: Annotated[Path, typer.Argument(metavar="FILE", help="An archive from perdure export.")],
     store: Store = None,

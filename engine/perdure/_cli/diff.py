@@ -6,6 +6,7 @@ from typing import Annotated, Any
 
 import typer
 
+from perdure._cli.guards import blaming_damage
 from perdure._cli.history import open_checked
 from perdure._cli.options import AsJson, RunReference, Store
 
@@ -28,6 +29,7 @@ _ONLY = {"only-first": "only in the first", "only-second": "only in the second",
 _MOST_ROWS = 20
 
 
+@blaming_damage
 def diff(
     first: RunReference,
     second: RunReference = "last",

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from perdure._cli.guards import blaming_damage
 from perdure._cli.options import AsJson, PluginFiles, RunReference, Store, Tags
 from perdure._errors import PerdureError
 
@@ -15,6 +16,7 @@ if TYPE_CHECKING:
 _LISTED = 50
 
 
+@blaming_damage
 def runs(
     name: Annotated[str | None, typer.Option("--name", metavar="NAME", help="Of this workflow; * is any text.")] = None,
     tags: Tags = None,
@@ -34,7 +36,8 @@ def runs(
         typer.Option("--show", metavar="VALUE", help="Add a column, such as fit.shape. Can be repeated."),
     ] = None,
     limit: Annotated[
-        int | None, typer.Option(metavar="N", min=0, help=f"How many; 0 for all. Default: {_LISTED}, or all as CSV.")
+        int | None,
+        typer.Option(metavar="N", min=0, max=10**9, help=f"How many; 0 for all. Default: {_LISTED}, or all as CSV."),
     ] = None,
     as_csv: Annotated[bool, typer.Option("--csv", help="Print CSV, for spreadsheets.")] = False,
     store: Store = None,
@@ -76,6 +79,7 @@ def runs(
         say(f"These are the newest {most}; --limit 0 lists all.")
 
 
+@blaming_damage
 def show(
     run: RunReference = "last", plugin_files: PluginFiles = None, store: Store = None, as_json: AsJson = False
 ) -> None:

@@ -4,9 +4,11 @@ from typing import Annotated
 
 import typer
 
+from perdure._cli.guards import blaming_damage
 from perdure._cli.options import AsJson, RunReference, Store
 
 
+@blaming_damage
 def tag(
     run: RunReference,
     tags: Annotated[list[str], typer.Argument(metavar="TAG...", help="Words such as baseline or rev-B.")],
@@ -26,6 +28,7 @@ def tag(
         print_line(f"Tags of run {record.id}: {', '.join(record.tags) or 'none'}")
 
 
+@blaming_damage
 def note(
     run: RunReference,
     text: Annotated[str, typer.Argument(metavar="TEXT", help="It cannot be changed or removed later.")],

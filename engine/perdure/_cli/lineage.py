@@ -5,12 +5,14 @@ from typing import Annotated, Any
 
 import typer
 
+from perdure._cli.guards import blaming_damage
 from perdure._cli.history import open_checked
 from perdure._cli.options import AsJson, RunReference, Store
 
 _MOST_POINTS = 12
 
 
+@blaming_damage
 def lineage(
     run: RunReference,
     result: Annotated[

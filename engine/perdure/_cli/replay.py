@@ -8,6 +8,7 @@ from typing import Annotated, Any
 
 import typer
 
+from perdure._cli.guards import blaming_damage
 from perdure._cli.options import AsJson, PluginFiles, RunReference, Scheduler, Store, Workers
 
 _WORDS = {
@@ -16,9 +17,14 @@ _WORDS = {
     "different": "DIFFERENT",
     "not-recorded": "not reached by the run",
 }
+_ENDINGS = {
+    "failed": " That run failed, so not all of its steps have results.",
+    "interrupted": " That run was interrupted, so only its finished tasks were replayed.",
+}
 _MOST_DIFFERENCES = 10
 
 
+@blaming_damage
 def replay(
     run: RunReference = "last",
     tolerance: Annotated[float, typer.Option(metavar="X", help="The relative difference that counts as equal.")] = 1e-9,
@@ -72,10 +78,12 @@ def _print_findings(found: dict[str, Any]) -> None:
     for problem in found["problems"]:
         print_line(problem, "red")
     within = f" ({found['tolerance']:g})" if found["verdict"] == "within-tolerance" else ""
-    print_line(f"Replay of run {found['run']}: {_WORDS[found['verdict']]}{within}.", "bold")
+    ending = _ENDINGS.get(found["status"], "")
+    print_line(f"Replay of run {found['run']}: {_WORDS[found['verdict']]}{within}.{ending}", "bold")
 
 
 def _verdict(step: dict[str, Any]) -> str:
-    if step["tasks"] <= 1:
-        return _WORDS[step["verdict"]]
-    return ", ".join(f"{count:,} {_WORDS[verdict]}" for verdict, count in step["counts"].items() if count)
+    """A step that fails again in the same words must not pass for a result that was reproduced."""
+    counts = ", ".join(f"{count:,} {_WORDS[verdict]}" for verdict, count in step["counts"].items() if count)
+    mark = f" (recorded as {step['status']})" if step["tasks"] and step["status"] not in (None, "succeeded") else ""
+    return (counts if step["tasks"] > 1 else _WORDS[step["verdict"]]) + mark

@@ -9,6 +9,8 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
+from perdure._cli.guards import blaming_damage
+from perdure._cli.history import open_checked
 from perdure._cli.options import AsJson, PluginFiles, RunReference, Store
 from perdure._errors import PerdureError, suggest
 
@@ -25,6 +27,7 @@ _FORMATS: dict[str, tuple[str, dict[str, str]]] = {
 _FORMAT_HELP = f"Make a new report of all results: {', '.join(_FORMATS)}, or the name of a plugin's report step."
 
 
+@blaming_damage
 def report(
     run: RunReference = "last",
     kind: Annotated[str | None, typer.Option("--format", metavar="FORMAT", help=_FORMAT_HELP)] = None,
@@ -37,11 +40,12 @@ def report(
     from perdure._cli.output import print_json, print_line, say
     from perdure._host.local import plugins_with
     from perdure._presentation.recorded import results_of
-    from perdure._record.opening import open_run
     from perdure._runner.out_folder import OutFolder, default_out
     from perdure._workflow.plan import Task
 
-    record = open_run(run, store=store)
+    record = open_checked(run, store)
+    if lacking := [name for name, step in record.steps.items() if step.status != "succeeded"]:
+        say(f"run {record.id} lacks results of {', '.join(lacking)}; `perdure show {record.id}` says why", "warning")
     workflow = Path(record._row.workflow_path)
     inputs = [workflow, *(workflow.parent / name for name in record._files())]
     folder = OutFolder(out or default_out(record.name), inputs)
@@ -94,6 +98,8 @@ def write_overlay(first: "Run", second: "Run", file: Path) -> None:
         title = " against ".join(dict.fromkeys((first.name, second.name))) + ": runs A and B"
         files = _render("html", second, provenance, {"results": side_by_side(earlier, later), "title": title}, notes)
     try:
+        if file.suffix.lower() not in (".html", ".htm") and file.is_file() and file.stat().st_size:
+            raise PerdureError(f"{file} exists and is not named as a page, so it was left alone; give --html another")
         file.parent.mkdir(parents=True, exist_ok=True)
         file.write_bytes(files.files["report.html"])
     except OSError as error:

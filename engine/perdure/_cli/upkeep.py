@@ -5,6 +5,7 @@ from typing import Annotated, Any
 
 import typer
 
+from perdure._cli.guards import blaming_damage
 from perdure._cli.options import AsJson, Store
 
 _MOST_PROBLEMS = 100
@@ -20,14 +21,13 @@ def verify(
     """Check that nothing in the store was edited, removed or reordered."""
     from perdure._audit import integrity
     from perdure._cli.output import print_json
-    from perdure_store.database import Database
+    from perdure_store.database import location_of, without_password
 
-    with closing(Database(store, writable=False)) as database:
-        found = integrity.verify(database, head)
+    found = integrity.verify_at(store, head)
     if as_json:
         print_json(found)
     else:
-        _print_findings(found, database.label)
+        _print_findings(found, without_password(location_of(store)))
     raise typer.Exit(0 if found["intact"] else 1)
 
 
@@ -53,6 +53,7 @@ def _print_findings(found: dict[str, Any], store: str) -> None:
     print_line(f"Head: {found['head']}")
 
 
+@blaming_damage
 def prune(
     runs: Annotated[list[str] | None, typer.Argument(metavar="[RUN]...", help="The runs to prune.")] = None,
     before: Annotated[

@@ -17,7 +17,8 @@ from perdure_store import codec
 def results_of(run: Run, only: str | None = None) -> tuple[list[Swept[Any]], list[str]]:
     """Each step's points that succeeded, other than reports; and what a reader must know is missing."""
     doubts = _Doubts(run)
-    results, missing = [], list(run.warnings)
+    results, missing = [], [f"{problem}, so do not rely on these results" for problem in run._problems()[:1]]
+    missing += run.warnings
     for step in [run[only]] if only else run.steps.values():
         done = [point for point in step.points if point.status == "succeeded"]
         values = [_value(step, point, missing) for point in done]

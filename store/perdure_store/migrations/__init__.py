@@ -5,9 +5,10 @@ from pathlib import Path
 
 from sqlalchemy import Connection, inspect, text
 
-from perdure_store.errors import StoreError
+from perdure_store.errors import DamagedStoreError, StoreError
 
-HEAD = "0001"
+REVISIONS = ("0001",)
+HEAD = REVISIONS[-1]
 VERSION_TABLE = "perdure_version"
 _ALEMBIC = threading.Lock()  # its context is a global
 
@@ -19,9 +20,11 @@ def revision(connection: Connection, label: str) -> str | None:
         if tables:
             raise StoreError(f"{label} is a database, but not a Perdure store; give --store another place")
         return None
-    found: str | None = connection.execute(text(f"SELECT version_num FROM {VERSION_TABLE}")).scalar()
-    if found is not None and found > HEAD:
+    found = str(connection.execute(text(f"SELECT version_num FROM {VERSION_TABLE}")).scalar())
+    if found[:1].isdecimal() and found > HEAD:
         raise StoreError(f"the store {label} was written by a newer Perdure; upgrade Perdure to open it")
+    if found not in REVISIONS:
+        raise DamagedStoreError(f"the table '{VERSION_TABLE}' of {label} was edited, so the store's format is unknown")
     return found
 
 

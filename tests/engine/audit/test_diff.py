@@ -152,3 +152,29 @@ def test_a_lost_nine_is_a_large_change_but_a_last_bit_is_not():
     [change] = changes([0.3, 1 - 1e-12], [0.3 + 1e-11, 1 - 1e-11])
     assert (change.item, change.changed, change.relative > 1e-9) == ("1", 2, True)
     assert next(changes(1.0, 1 - 4e-16)).relative < 1e-9
+
+
+@pytest.mark.parametrize("file", ["data/in.txt", "workflow.yaml", ".perdure/store.db"])
+def test_the_overlay_is_not_written_over_the_users_work(study, cli, toy, file):
+    study()
+    assert "left alone" in cli("diff", "last", "--html", file, status=2).err
+    assert b"<html" not in (toy.folder / file).read_bytes()[:100]
+
+
+def test_a_comparison_of_simulated_models_is_judged_for_noise_too(workspace):
+    workflow = """
+        params: {mean: 10}
+        steps:
+          base: {uses: simplex, with: {errors: {family: exponential, mean: $params.mean}, times: [5]}}
+          pair:
+            uses: duplex
+            with: {errors: {family: exponential, mean: 10}, method: simulation, histories: 4000, times: [5]}
+          gain: {uses: compare, with: {system: $pair, baseline: $base}}
+    """
+    first, reseeded = workspace.run(workflow, seed=1), workspace.run(workflow, seed=2)
+    changed = workspace.run(workflow.replace("{mean: 10}", "{mean: 3}"), seed=1)
+    found = [first.diff(other)["steps"]["gain"]["noise"] for other in (reseeded, changed)]
+    assert [(one["name"], one["verdict"], one["same_stream"]) for one in found] == [
+        ("difference", "within", False),
+        ("difference", "beyond", True),
+    ]

@@ -121,3 +121,20 @@ def test_a_local_plugin_is_loaded_only_when_it_is_asked_for(workspace, toy_sourc
     assert "pass --plugin mine.py" in cli("replay", status=2).err
     assert not (workspace.folder / "loaded").exists()
     assert workspace.json("replay", "--plugin", "mine.py")["verdict"] == "identical"
+
+
+def test_a_failure_that_repeats_does_not_pass_for_a_result(workspace, cli):
+    workspace.write(
+        "workflow.yaml",
+        """
+        steps:
+          lives: {uses: life-data, with: {censored: [5]}}
+          fit: {uses: mle, with: {data: $lives.data, family: weibull}}
+          table: {uses: table-export, with: {results: [$lives]}}
+        """,
+    )
+    cli("run", "workflow.yaml", status=1)
+    said = cli("replay").out
+    assert said.count("(recorded as") == said.count("bit-identical (recorded as failed)") == 1
+    assert "That run failed" in said
+    assert "lacks results of fit;" in cli("report").err

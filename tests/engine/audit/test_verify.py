@@ -125,7 +125,11 @@ def test_a_head_kept_elsewhere_outlasts_new_runs_and_exposes_a_rewritten_chain(r
         "UPDATE ledger SET content = '[]'",
         "UPDATE blob SET size = 'big', compressed = 3",
         "UPDATE run SET id = x'00' || id, number = -number",
+        "UPDATE input_file SET kept = 'no'",
         "DROP TABLE input_file",
+        "DELETE FROM perdure_version",
+        "UPDATE perdure_version SET version_num = '0000'",
+        "UPDATE perdure_version SET version_num = x'00'",
     ],
 )
 def test_damage_of_any_type_is_a_finding_and_not_a_crash(study, cli, damage):
@@ -176,3 +180,50 @@ def test_a_pruned_run_still_shows_compares_and_replays(toy, store, study, cli):
     steps = perdure.open_run(whole["id"]).diff(again)["steps"]
     assert [name for name, step in steps.items() if step["verdict"] != "same"] == ["report"]
     assert again.verify()["intact"]
+
+
+@pytest.mark.parametrize(
+    ("damage", "commands"),
+    [
+        ("UPDATE run SET started_at = 'then'", [["runs"], ["show"], ["diff", "last"]]),
+        ("UPDATE run SET environment = '[1]'", [["show"], ["diff", "last"], ["replay"]]),
+        ("UPDATE task SET needs = '[1]'", [["lineage", "last", "after"]]),
+        ("UPDATE step SET needs = '1'", [["report", "--format", "json"]]),
+    ],
+)
+def test_a_command_that_an_edit_breaks_blames_the_edit(study, cli, damage, commands):
+    study()
+    execute(".perdure/store.db", damage)
+    for command in commands:
+        assert "the store is not intact" in cli(*command, status=2).err
+
+
+def test_a_fault_with_an_intact_store_is_not_blamed_on_it(study, cli, monkeypatch):
+    study()
+    monkeypatch.setattr(perdure.Run, "lineage", lambda *_: 1 / 0)
+    with pytest.raises(ZeroDivisionError):
+        cli("lineage", "last", "after")
+
+
+def test_a_report_of_an_edited_run_says_so(study, cli):
+    study()
+    execute(".perdure/store.db", "UPDATE task SET seconds = 9 WHERE step = 'after'")
+    assert "step 'after' was edited" in cli("report").err
+    cli("report", "--format", "markdown", "--out", "new")
+    cli("diff", "last", "--html", "new/both.html")
+    for page in ("new/report.md", "new/both.html"):
+        assert "was edited, so do not rely on these results" in Path(page).read_text(encoding="utf-8")
+
+
+def test_a_file_cut_short_is_a_finding(study, cli):
+    study()
+    execute(".perdure/store.db", "VACUUM INTO 'whole.db'")
+    Path("cut.db").write_bytes(Path("whole.db").read_bytes()[:20_000])
+    assert "cut.db is NOT intact" in cli("verify", "--store", "cut.db", status=1).out
+    assert "is damaged" in cli("show", "--store", "cut.db", status=2).err
+
+
+def test_an_edited_view_cannot_point_a_tag_at_another_run(runs, store):
+    other = f"CREATE VIEW run_tag AS SELECT '{runs[1].id}' AS run_id, 'first' AS tag"
+    execute(store, "DROP VIEW run_tag", other)
+    assert perdure.open_run("first").id == runs[0].id
