@@ -9,9 +9,9 @@ import perdure
 from perdure_plugins.models.chains import implicit
 from perdure_plugins.models.chains.chain import Chain
 from perdure_plugins.models.chains.curves import ConstantCurve
+from perdure_plugins.models.chains.dissection import TooDense
 from perdure_plugins.models.chains.jumps import LIMIT, SEARCH, Uniformised
 from perdure_plugins.models.chains.long_run import MAX_DENSE, mean_time
-from perdure_plugins.models.chains.sparse_elimination import TooDense
 from perdure_plugins.models.chains.tabulated import TabulatedLifetime, odds_table, tabulate
 from perdure_plugins.models.chains.truncation import likeliest_part
 
@@ -54,7 +54,8 @@ def solve_curve(chain: Chain, step: float | None, until: float, level: float = 1
     marched = _from_steps(chain, uniformised, until, level) if step is None else None
     if marched is not None:
         return Solved(marched, implicit=True)
-    if follow(max(work, SEARCH) if work <= LIMIT else SEARCH) or len(jumps) > needed:
+    search = SEARCH if uniformised.may_settle(SEARCH / jumps.cost) else 0
+    if follow(max(work, search) if work <= LIMIT else search) or len(jumps) > needed:
         return Solved(_from_jumps(chain, uniformised, step))
     raise perdure.StepError(
         f"times: this chain of {chain.size:,} states cannot be solved as far as {until:g}: that takes "

@@ -6,9 +6,10 @@ from collections.abc import Callable
 import numpy as np
 
 from perdure_plugins.models.chains.chain import Chain
+from perdure_plugins.models.chains.dissection import TooDense
 from perdure_plugins.models.chains.elimination import NEVER
 from perdure_plugins.models.chains.jumps import SEARCH, Jumps, jump_matrix
-from perdure_plugins.models.chains.sparse_elimination import Elimination, TooDense, rate_matrix
+from perdure_plugins.models.chains.sparse_elimination import Elimination, rate_matrix
 
 
 def mean_time(chain: Chain) -> float:

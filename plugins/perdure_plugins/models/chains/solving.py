@@ -41,7 +41,12 @@ def availability(chain: Chain, step: float | None, times: perdure.Array, context
         steps = whole_steps(times, step).astype(np.int64)
         return np.concatenate(list(stepping.walk_chain(chain, step, int(steps.max()))))[steps].T
     if chain.size > MAX_DENSE and not chain.clocks:
-        curve = _large(chain, step, times, 1.0, context)
+        try:
+            curve = _large(chain, step, times, 1.0, context)
+        except perdure.StepError as error:
+            # With its repairs the chain may be far larger than the one that gave the reliability.
+            context.warn(f"availability is left empty: {str(error).removeprefix('times: ')}")
+            return np.full((2, times.size), math.nan)
         return np.array([curve.reliability(times), curve.unreliability(times)])
     solver = VaryingCurve(chain, times.max()) if chain.clocks else ConstantCurve(chain, step)
     values = np.array(solver.at(times)[:2])

@@ -1,10 +1,14 @@
 """Elimination without subtraction for large chains. Each round removes many states that do not touch."""
 
+import contextlib
+from collections.abc import Callable
+
 import numpy as np
 from scipy import sparse
 
 import perdure
 from perdure_plugins.models.chains.chain import Chain, Mask
+from perdure_plugins.models.chains.dissection import Dissection, TooDense
 from perdure_plugins.models.chains.elimination import fundamental
 
 Matrix = sparse.csr_array
@@ -13,10 +17,8 @@ _MOST_DENSE = 3000
 _MOST_TRANSITIONS = 6_000_000
 _MOST_KEPT = 20_000_000
 _MOST_WORK = 600_000_000
-
-
-class TooDense(Exception):
-    """Eliminating the chain's states would join too many of the others."""
+# Past this many transitions a state, rounds remove few states and dissection is tried.
+_TANGLED = 24
 
 
 def rate_matrix(chain: Chain) -> Matrix:
@@ -33,11 +35,7 @@ class Elimination:
         self.size, self.work = 0, 0
         """The numbers kept, which is the work of one solution, and the work of the elimination."""
         with np.errstate(divide="ignore", over="ignore", invalid="ignore"):
-            while exits.size > _MOST_DENSE or (exits.size > 100 and 40 * rates.nnz < exits.size**2):
-                rates, exits = self._round(rates, exits)
-            self._rest = fundamental(rates.toarray(), exits)
-        self.size += self._rest.size // 2
-        self.work += exits.size**3 // 400
+            self._rest = self._reduce(rates, exits)
 
     def occupancy(self, entries: perdure.Array) -> perdure.Array:
         """From the probability of entering at each state."""
@@ -46,12 +44,26 @@ class Elimination:
             for gone, kept, _, onward, _ in self._rounds:
                 direct.append(entries[gone])
                 entries = entries[kept] + onward @ direct[-1]
-            times = entries @ self._rest
+            times = self._rest(entries)
             for gone, kept, stay, _, inward in reversed(self._rounds):
                 whole = np.empty(gone.size + kept.size)
                 whole[kept], whole[gone] = times, (direct.pop() + inward @ times) * stay
                 times = whole
         return times
+
+    def _reduce(self, rates: Matrix, exits: perdure.Array) -> Callable[[perdure.Array], perdure.Array]:
+        """Makes the rounds, and gives the occupancy of the states that they leave."""
+        untried = True
+        while exits.size > _MOST_DENSE or (exits.size > 100 and 40 * rates.nnz < exits.size**2):
+            if untried and exits.size > _MOST_DENSE and _TANGLED * exits.size < rates.nnz <= _MOST_TRANSITIONS:
+                untried = False
+                with contextlib.suppress(TooDense):
+                    rest = Dissection(rates, exits)
+                    self.size, self.work = self.size + rest.size, self.work + rest.work
+                    return rest.occupancy
+            rates, exits = self._round(rates, exits)
+        self.size, self.work = self.size + exits.size**2 // 2, self.work + exits.size**3 // 400
+        return fundamental(rates.toarray(), exits).__rmatmul__
 
     def _round(self, rates: Matrix, exits: perdure.Array) -> tuple[Matrix, perdure.Array]:
         gone, joined = _apart(rates)

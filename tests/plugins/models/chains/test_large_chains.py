@@ -8,9 +8,18 @@ from numpy.testing import assert_allclose
 from scipy import sparse, special
 
 import perdure
-from perdure_plugins.models.chains import large, large_long_run, long_run, solving, sparse_elimination
+from perdure_plugins.models.chains import (
+    dissection,
+    jumps,
+    large,
+    large_long_run,
+    long_run,
+    solving,
+    sparse_elimination,
+)
 from perdure_plugins.models.chains.chain import Chain
 from perdure_plugins.models.chains.curves import ConstantCurve
+from perdure_plugins.models.chains.elimination import occupancy
 from perdure_plugins.models.chains.lifetime import ChainLifetime
 
 pytestmark = pytest.mark.filterwarnings("error")
@@ -105,3 +114,31 @@ def test_a_chain_past_every_limit_is_refused_and_its_long_run_left_unknown(monke
     with pytest.raises(perdure.StepError, match="cannot be solved as far as 87600"):
         large.solve_curve(chain, None, 87600)
     assert math.isnan(long_run.mean_time(chain))
+
+
+def test_a_chain_with_slow_states_is_given_up_without_a_long_search(monkeypatch):
+    monkeypatch.setattr(sparse_elimination, "_MOST_TRANSITIONS", 10)
+    made, follow = [], jumps.Jumps.follow
+    monkeypatch.setattr(jumps.Jumps, "follow", lambda self, count: (made.append(count), follow(self, count)))
+    chain, context = in_series(ladder(4, 1e-3, 3.6e6), ladder(150, 1e-3, 1e-3)), perdure.Context()
+    assert np.isnan(solving.availability(chain, None, np.array([87600.0]), context)).all()
+    assert context.warnings[0].startswith("availability is left empty: this chain of 600 states")
+    assert max(made) <= 2000
+
+
+@pytest.mark.parametrize("density", [0.0005, 0.002, 0.02])
+def test_dissection_matches_the_full_matrix(density):
+    """From many loose pieces to one tangle, with a hub, and rates over 12 orders of magnitude."""
+    rng = np.random.default_rng(4)
+    rates = (rng.random((700, 700)) < density) * 10 ** rng.uniform(-9, 3, (700, 700))
+    rates[::3, 5] = 1e-3
+    np.fill_diagonal(rates, 0)
+    exits, entries = 10 ** rng.uniform(-20, -5, 700), rng.random(700)
+    found = dissection.Dissection(sparse.csr_array(rates), exits).occupancy(entries)
+    assert_allclose(found, occupancy(rates, exits, entries), rtol=1e-11)
+
+
+def test_the_steady_state_of_a_wide_grid_is_the_product_of_two_geometric_laws():
+    chain = in_series(ladder(130, 1.0, 1.3), ladder(140, 0.5, 0.7))
+    tails = [ratio ** (n - 1) * (1 - ratio) / (1 - ratio**n) for n, ratio in ((130, 1 / 1.3), (140, 5 / 7))]
+    assert long_run.steady_state(chain)[1] == pytest.approx(sum(tails), rel=1e-9, abs=0)
