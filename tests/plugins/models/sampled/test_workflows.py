@@ -84,3 +84,11 @@ def test_validation_p_values_are_uniform_for_the_papers_3000_histories():
             validate_simulation(ValidationInputs(simulated=simulated, analytic=life), perdure.Context()).p_value
         )
     assert stats.kstest(p_values, "uniform").pvalue > 0.001
+
+
+def test_an_mttf_never_rests_on_a_handful_of_histories(workspace):
+    """The budget runs out with next to nothing left for following histories to the level."""
+    given = "errors: {family: discrete-weibull, shape: 0.7, q: 0.99}, times: [100], levels: [0.9], method: simulation"
+    found = workspace.outputs("tmr", f"{{{given}, histories: 4e6, budget: 3e8}}", seed=1)
+    assert found["followed"] == 0 or found["followed"] >= 100
+    assert found["mttf"] is None or found["mttf_standard_error"] > 0

@@ -74,7 +74,7 @@ class Simulation:
         followed = min(histories, survey.affordable(math.inf, work))
         # Even if their ends are out of reach, enough histories may get as far as the level.
         wanted = min(histories, math.ceil(1000 / self.far_level), int(work / each)) if self.far_level else 0
-        if not self.followed.histories and followed < wanted:
+        if not self.followed.histories and followed < wanted and wanted >= min(histories, FEWEST_HISTORIES):
             return wanted, work / wanted
         if followed < min(histories, FEWEST_HISTORIES):
             return 0, 0.0
