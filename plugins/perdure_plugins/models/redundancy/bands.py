@@ -11,17 +11,21 @@ import perdure
 from perdure_plugins.models.chains.curves import VaryingCurve
 from perdure_plugins.models.chains.lifetime import ChainLifetime, mission_times
 from perdure_plugins.models.redundancy import uncertainty
-from perdure_plugins.models.redundancy.discrete import discrete_lifetime
+from perdure_plugins.models.redundancy.discrete import MAX_STEPS, DiscreteLifetime
 from perdure_plugins.models.redundancy.exact import markov_lifetime
-from perdure_plugins.models.redundancy.inputs import DEFAULT_DRAWS, RedundancyInputs
+from perdure_plugins.models.redundancy.inputs import DEFAULT_DRAWS, FEWEST_DRAWS, RedundancyInputs
 from perdure_plugins.models.redundancy.sampled.inputs import SamplingInputs
 from perdure_plugins.models.redundancy.sampled.result import SimulatedReliability
-from perdure_plugins.models.redundancy.system import System
+from perdure_plugins.models.redundancy.system import Question, System
 
-_EVENTS_IN_ALL = 1e9
+# The work that `uncertainty: true` aims at for all draws, and the most that one may spend past the last time.
+_EVENTS_IN_ALL, _EVENTS_FOR_LEVELS = 1e9, 10**8
+_STEPS_IN_ALL, _STEPS_FOR_LEVELS = 2e7, 1 << 18
 _FEWEST_HISTORIES, _PRECISION = 5000, 0.03
 # Noise of this share of the band's own spread widens it by 5 %.
 _NOISE = 1 / 3
+
+Levels = tuple[float, ...]
 
 
 def bands(
@@ -34,55 +38,92 @@ def bands(
             "take one from a fit, as in errors: $fit.distribution"
         )
         return {}
-    count, size = inputs.draws(), inputs.times.size
     if isinstance(result, SimulatedReliability):
-        limits = _simulated_band(system, inputs, result, context)
+        levels, limits = _simulated_band(system, inputs, result, context)
     else:
-        figures = functools.partial(_exact_figures, inputs, result.method)
-        draws = uncertainty.draw_figures(system, figures, count, context)
-        # An exact method misses a mission time only when it lies past all the others.
-        limits = uncertainty.band(draws, inputs.confidence, least_unknown=math.inf)
+        levels, limits = _exact_band(system, inputs, result, context)
     if np.isnan(limits).any():
         context.warn("some limits of the bands are left empty: they lie beyond what the method could solve")
+    if far := [str(level) for level in _missions(result) if level not in levels]:
+        context.warn(
+            f"mission_time_band at {', '.join(far)} is left empty: following every draw that far is slow; "
+            f"to wait for it, set the number of draws, as in uncertainty: {_fewest_draws(inputs)}"
+        )
+    size = inputs.times.size
+    pairs = ([None if math.isnan(end) else end for end in pair] for pair in limits[size:].tolist())
+    by_level = dict(zip(levels, pairs, strict=True))
     return {
         "confidence": inputs.confidence,
         "reliability_band": np.exp(-limits[:size, ::-1]),
         "unreliability_band": -np.expm1(-limits[:size]),
-        "mission_time_band": [[None if math.isnan(end) else end for end in pair] for pair in limits[size:].tolist()],
+        "mission_time_band": [by_level.get(level, (None, None)) for level in inputs.levels],
     }
 
 
-def _exact_figures(inputs: RedundancyInputs, method: str, system: System) -> perdure.Array:
+def _missions(result: perdure.Reliability) -> dict[float, float]:
+    """The known mission times by level. One that is out of reach would cost every draw its whole budget."""
+    return {level: time for level, time in zip(result.levels, result.mission_time, strict=True) if time is not None}
+
+
+def _fewest_draws(inputs: RedundancyInputs) -> int:
+    return max(FEWEST_DRAWS, math.ceil(2 / (1 - inputs.confidence) - 1e-9))
+
+
+def _count(inputs: RedundancyInputs, affordable: float, context: perdure.Context) -> int:
+    """The number of draws: fewer than usual if they are slow, unless the user has set it."""
+    count, fewer = inputs.draws(), max(int(affordable), _fewest_draws(inputs))
+    if inputs.uncertainty is not True or fewer >= count / 2:
+        return count
+    context.warn(
+        f"each draw of the parameters is slow to solve, so the bands are rough: they rest on {fewer} "
+        f"draws; set uncertainty: {count} for the usual number"
+    )
+    return fewer
+
+
+def _exact_band(
+    system: System, inputs: RedundancyInputs, result: perdure.Reliability, context: perdure.Context
+) -> tuple[Levels, perdure.Array]:
+    """The levels that were followed, and a row of limits for each time and each of those."""
+    levels, count = inputs.levels, inputs.draws()
+    figures = functools.partial(_markov_figures, inputs)
+    if result.method == "discrete":
+        step, until = inputs.step or 1.0, float(inputs.times.max())
+        most = max(_STEPS_FOR_LEVELS, 2 * math.ceil(until / step)) if inputs.uncertainty is True else MAX_STEPS
+        near = {level: time for level, time in _missions(result).items() if time <= most * step}
+        levels, count = tuple(near), _count(inputs, _STEPS_IN_ALL * step / max(until, step, *near.values()), context)
+        figures = functools.partial(_discrete_figures, inputs.times, levels, step, min(most, MAX_STEPS))
+    # An exact method misses a mission time only when it lies past all the others.
+    draws = uncertainty.draw_figures(system, figures, count, context)
+    return levels, uncertainty.band(draws, inputs.confidence, least_unknown=math.inf)
+
+
+def _markov_figures(question: Question, system: System) -> perdure.Array:
     """The cumulative hazards at the times, then the mission times."""
-    if method == "discrete":
-        lifetime: perdure.Distribution = discrete_lifetime(system, inputs.step or 1.0, inputs, with_mttf=False)
-    else:
-        lifetime = markov_lifetime(system)
-    if isinstance(lifetime, ChainLifetime) and lifetime.chain.clocks and not inputs.levels:
-        return VaryingCurve(lifetime.chain, inputs.times.max()).at(inputs.times).cumulative_hazard()
-    return np.append(lifetime.cumulative_hazard(inputs.times), mission_times(lifetime, inputs.levels))
+    lifetime, times = markov_lifetime(system), question.times
+    if isinstance(lifetime, ChainLifetime) and lifetime.chain.clocks and not question.levels:
+        return VaryingCurve(lifetime.chain, times.max()).at(times).cumulative_hazard()
+    return np.append(lifetime.cumulative_hazard(times), mission_times(lifetime, question.levels))
+
+
+def _discrete_figures(times: perdure.Array, levels: Levels, step: float, most: int, system: System) -> perdure.Array:
+    lifetime = DiscreteLifetime(system=system, step=step).followed(times.max(), levels, most, for_mean=False)
+    return np.append(lifetime.cumulative_hazard(times), mission_times(lifetime, levels))
 
 
 def _simulated_band(
     system: System, inputs: RedundancyInputs, result: SimulatedReliability, context: perdure.Context
-) -> perdure.Array:
-    """Every draw is simulated from the same seed, and so is the estimate that they are set against."""
+) -> tuple[Levels, perdure.Array]:
+    """As `_exact_band`. Every draw is simulated from the same seed, and so is the estimate they are set against."""
     seed = int(context.rng(inputs.bit_generator).integers(2**63))
-    smaller, count = _for_one_draw(inputs, result), inputs.draws()
+    smaller, centre = _within_reach(system, inputs, result, seed)
     figures = functools.partial(_simulated_figures, smaller, result.method, seed)
-    centre = _simulate(smaller, result.method, seed, system)
-    affordable = max(int(_EVENTS_IN_ALL / max(centre.events, 1)), math.ceil(2 / (1 - inputs.confidence) - 1e-9))
-    if inputs.uncertainty is True and affordable < count / 2:
-        context.warn(
-            f"each draw of the parameters is slow to simulate, so the bands are rough: they rest on {affordable} "
-            f"draws; set uncertainty: {count} for the usual number"
-        )
-        count = affordable
+    count = _count(inputs, _EVENTS_IN_ALL / max(centre.events, 1), context)
     draws = uncertainty.draw_figures(system, figures, count, context)
     limits = uncertainty.band(draws[:, 0], inputs.confidence)
     with np.errstate(divide="ignore", invalid="ignore"):
         spread = np.log(limits[:, 1] / limits[:, 0]) / 2 / NormalDist().inv_cdf((1 + inputs.confidence) / 2)
-        shift = _figures_of(result)[0] / _figures_of(centre)[0]
+        shift = _figures_of(result, smaller.levels)[0] / _figures_of(centre, smaller.levels)[0]
     # The noisiest draws, which have the fewest failures, set the band's better end.
     noise = np.sort(draws[:, 1], axis=0)[int(count * (1 + inputs.confidence) / 2) - 1]
     if (noisy := (noise > np.minimum(_NOISE * spread, _NOISE))[: inputs.times.size]).any():
@@ -90,12 +131,34 @@ def _simulated_band(
             f"simulation error blurs the band at {noisy.sum()} of the times, from {inputs.times[noisy].min():g} "
             f"{context.time_unit}; " + ("use method: rare-event" if result.method == "simulation" else "raise budget")
         )
-    return np.asarray(limits * np.where(np.isfinite(shift) & (shift > 0), shift, 1)[:, None])
+    return smaller.levels, np.asarray(limits * np.where(np.isfinite(shift) & (shift > 0), shift, 1)[:, None])
+
+
+def _within_reach(
+    system: System, inputs: RedundancyInputs, result: SimulatedReliability, seed: int
+) -> tuple[SamplingInputs, SimulatedReliability]:
+    """What to ask of each draw, and the answer at the fitted parameters. Levels that cost too much are left out."""
+    missions = _missions(result)
+    far = sorted((level for level, time in missions.items() if time > inputs.times.max()), reverse=True)
+    if inputs.uncertainty is not True:
+        far = []
+    near = tuple(level for level in missions if level not in far)
+    asked = _for_one_draw(inputs, result).model_copy(update={"levels": near})
+    centre = _simulate(asked, result.method, seed, system)
+    budget = min(8 * centre.events + _EVENTS_FOR_LEVELS, inputs.budget or 10**13)
+    while far:
+        further = asked.model_copy(update={"levels": (*near, *far), "budget": budget})
+        tried = _simulate(further, result.method, seed, system)
+        reached = [level for level in far if level in _missions(tried)]
+        if reached == far and not tried.budget_ran_out:
+            return further, tried
+        far = reached if reached != far else far[:-1]
+    return asked, centre
 
 
 def _for_one_draw(inputs: RedundancyInputs, result: SimulatedReliability) -> SamplingInputs:
     """Plain simulation needs a fixed number of histories, or its random numbers would not be common."""
-    asked: dict[str, Any] = {"times": inputs.times, "levels": inputs.levels, "bit_generator": inputs.bit_generator}
+    asked: dict[str, Any] = {"times": inputs.times, "bit_generator": inputs.bit_generator}
     if result.method == "rare-event":
         return SamplingInputs(**asked, precision=max(inputs.precision or 0, _PRECISION), budget=inputs.budget)
     share = min(1, _EVENTS_IN_ALL / DEFAULT_DRAWS / max(result.events, 1))
@@ -111,13 +174,13 @@ def _simulate(inputs: SamplingInputs, method: str, seed: int, system: System) ->
 
 
 def _simulated_figures(inputs: SamplingInputs, method: str, seed: int, system: System) -> perdure.Array:
-    return _figures_of(_simulate(inputs, method, seed, system))
+    return _figures_of(_simulate(inputs, method, seed, system), inputs.levels)
 
 
-def _figures_of(result: perdure.Reliability) -> perdure.Array:
+def _figures_of(result: perdure.Reliability, levels: Levels) -> perdure.Array:
     """Two rows: the figures, as for an exact method, and the relative error of those at the times."""
     assert result.standard_error is not None
-    missions = np.array([math.nan if time is None else time for time in result.mission_time])
+    missions = np.array([_missions(result).get(level, math.nan) for level in levels])
     with np.errstate(divide="ignore", invalid="ignore"):
         hazards = -np.log1p(-result.unreliability)
         noise = np.nan_to_num(result.standard_error / (hazards * result.reliability), posinf=0)

@@ -116,6 +116,12 @@ def compare(inputs: CompareInputs, context: perdure.Context) -> ReliabilityCompa
             f"the difference is unknown at {unknown.sum()} of the times, from {times[unknown].min():g} "
             f"{context.time_unit}; give both models the same times"
         )
+    for name, side in (("system", system), ("baseline", baseline)):
+        if times is not None and (bounded := side.only_bounded(times)).any():
+            context.warn(
+                f"the {name}'s simulation saw no failure by {times[bounded].max():g} {context.time_unit}, so the "
+                "difference up to there rests on an upper bound, not an estimate; give it method: rare-event"
+            )
     if (unknown := np.isnan(ratio)).any():
         context.warn(
             f"the improvement at {', '.join(str(level) for level in np.array(levels)[unknown])} is left empty: it "

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 import perdure
+from perdure_plugins.models.chains.chain import Mask
 from perdure_plugins.models.chains.lifetime import mission_times
 
 # Curves that agree as closely as this are the same as far as the exact solvers can tell.
@@ -24,6 +25,14 @@ class Side:
     @property
     def simulated(self) -> bool:
         return self.result.standard_error is not None
+
+    def only_bounded(self, times: perdure.Array) -> Mask:
+        """Where a simulation saw no failure, and gave an upper bound as its unreliability."""
+        result = self.result
+        if result.times is None or result.unreliability_lower is None:
+            return np.zeros(times.size, dtype=bool)
+        unseen = (result.unreliability_lower == 0) & (result.unreliability == result.unreliability_upper)
+        return np.isin(times, result.times[unseen & (result.unreliability > 0)])
 
     def at(self, times: perdure.Array | None) -> perdure.Array:
         """Rows of reliability, unreliability and standard error. NaN where the curve is unknown."""

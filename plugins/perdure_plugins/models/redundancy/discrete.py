@@ -42,10 +42,10 @@ class DiscreteLifetime(stepping.SteppedLifetime):
         return super().expectation()
 
 
-def discrete_lifetime(system: System, step: float, question: Question, with_mttf: bool = True) -> DiscreteLifetime:
+def discrete_lifetime(system: System, step: float, question: Question) -> DiscreteLifetime:
     """Followed as far as the times and levels asked for."""
     lifetime = DiscreteLifetime(system=system, step=step)
-    return lifetime.followed(question.times.max(), question.levels, MAX_STEPS, with_mttf)
+    return lifetime.followed(question.times.max(), question.levels, MAX_STEPS)
 
 
 def steps_without_memory(distribution: perdure.Distribution) -> bool:

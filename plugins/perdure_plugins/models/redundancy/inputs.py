@@ -14,7 +14,7 @@ from perdure_plugins.models.redundancy.sampled.result import SimulatedReliabilit
 from perdure_plugins.models.redundancy.system import System
 
 MAX_MODULES = 1000
-DEFAULT_DRAWS, MAX_DRAWS = 200, 10_000
+FEWEST_DRAWS, DEFAULT_DRAWS, MAX_DRAWS = 40, 200, 10_000
 _SAMPLING = ("histories", "precision", "budget", "bit_generator")
 
 
@@ -33,7 +33,7 @@ class Modules(perdure.Inputs):
     """`auto` is exact where that is valid, and simulates otherwise."""
     step: PositiveTime | None = None
     """The time step of method `discrete`; one unit of time by default."""
-    uncertainty: StrictBool | Annotated[int, Field(ge=40, le=MAX_DRAWS)] = False
+    uncertainty: StrictBool | Annotated[int, Field(ge=FEWEST_DRAWS, le=MAX_DRAWS)] = False
     """Carry the uncertainty of fitted distributions through to bands: true, or the number of draws."""
 
 

@@ -18,9 +18,11 @@ class RedundantReliability(perdure.Reliability):
     """The same band for the unreliability."""
     mission_time_band: tuple[tuple[float | None, float | None], ...] = ()
     """The same band for each mission time."""
+    long_run_note: str | None = None
+    """Without renewal: why `mttf` and long mission times flatter the design, if they do."""
 
     def describe(self, time_unit: str) -> Sequence[perdure.View]:
-        views = super().describe(time_unit)
+        views = [self._with_note(view) for view in super().describe(time_unit)]
         if self.confidence is None or self.unreliability_band is None:
             return views
         heading = f"{100 * self.confidence:g} % band from the fit"
@@ -33,6 +35,11 @@ class RedundantReliability(perdure.Reliability):
             }
             banded.insert(1, perdure.Table("Uncertainty of the mission time", columns))
         return banded
+
+    def _with_note(self, view: perdure.View) -> perdure.View:
+        if self.long_run_note and isinstance(view, perdure.Table) and view.title == "Summary":
+            return dataclasses.replace(view, note=f"{self.long_run_note} {view.note}".strip())
+        return view
 
     def _with_band(self, view: perdure.View, heading: str) -> perdure.View:
         assert self.times is not None

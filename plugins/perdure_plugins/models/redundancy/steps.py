@@ -13,6 +13,7 @@ from perdure_plugins.models.redundancy.inputs import (
     SimplexInputs,
     TmrInputs,
 )
+from perdure_plugins.models.redundancy.long_run import long_run_note
 from perdure_plugins.models.redundancy.result import RedundantReliability, SimulatedRedundantReliability
 from perdure_plugins.models.redundancy.system import System
 
@@ -65,7 +66,8 @@ def evaluate(inputs: RedundancyInputs, context: perdure.Context) -> Result:
 
         simulated = solve(system, inputs, method, context)
         result = SimulatedRedundantReliability(**dict(simulated) | {"reason": f"{reason} {simulated.reason}".strip()})
-    return type(result)(**dict(result) | bands(system, inputs, result, context)) if inputs.uncertainty else result
+    banded = bands(system, inputs, result, context) if inputs.uncertainty else {}
+    return type(result)(**dict(result) | banded | {"long_run_note": long_run_note(system, result)})
 
 
 def _exactly(

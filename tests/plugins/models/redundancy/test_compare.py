@@ -86,3 +86,16 @@ def test_what_a_result_cannot_tell_is_unknown_with_a_warning():
     assert np.isnan(result.difference[0])
     assert result.improvement == (None,)
     assert len(context.warnings) == 2
+
+
+def test_a_difference_that_rests_on_an_upper_bound_is_flagged(workspace):
+    system = "errors: {family: exponential, mean: 1e4}, times: [1, 1e4]"
+    run = workspace.run(f"""
+        seed: 1
+        steps:
+          counted: {{uses: tmr, with: {{{system}, method: simulation, histories: 1000}}}}
+          exact: {{uses: tmr, with: {{{system}}}}}
+          gain: {{uses: compare, with: {{system: $counted, baseline: $exact}}}}
+    """)
+    (warning,) = run["gain"].points[0].warnings
+    assert warning.startswith("the system's simulation saw no failure by 1 h")

@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 
+from perdure_plugins.models.redundancy import bands
 from perdure_plugins.models.redundancy.uncertainty import band
 
 WEIBULL = "{family: weibull, shape: 0.8, mean: 100}"
@@ -126,3 +127,39 @@ def test_a_limit_that_rests_on_unknown_draws_is_unknown():
     draws[-1, 0], draws[-10:, 1], draws[-10:, 2] = np.nan, np.nan, np.inf
     assert_allclose(band(draws, 0.95), [[2, 98], [np.nan, np.nan], [3, np.inf]])
     assert_allclose(band(draws, 0.95, least_unknown=np.inf)[1], [3, np.nan])
+
+
+@pytest.mark.parametrize(
+    ("limit", "allowed", "given"),
+    [
+        ("_STEPS_FOR_LEVELS", 500, f"recovery: {EXPONENTIAL}, method: discrete, step: 0.1, times: [5]"),
+        ("_EVENTS_FOR_LEVELS", 0, "recovery: {family: fixed, value: 1e-3}, method: rare-event, times: [5]"),
+    ],
+)
+def test_a_level_too_far_for_every_draw_gets_no_band(workspace, monkeypatch, limit, allowed, given):
+    monkeypatch.setattr(bands, limit, allowed)
+    monkeypatch.setattr(bands, "_EVENTS_IN_ALL", 1)
+    monkeypatch.setattr(bands, "_PRECISION", 0.1)
+    given += ", precision: 0.1" * ("rare" in given) + ", levels: [0.1, 0.999999], uncertainty: true"
+    task = workspace.run(FIT % ("exponential", "tmr", given))["model"].points[0]
+    far, (early, late) = task.result.mission_time_band
+    assert far == (None, None)
+    assert early < task.result.mission_time[1] < late
+    assert any(warning.startswith("mission_time_band at 0.1 is left empty") for warning in task.warnings)
+
+
+@pytest.mark.parametrize(
+    ("given", "trend"),
+    [
+        (f"errors: {{family: weibull, shape: 0.6, mean: 1e4}}, recovery: {EXPONENTIAL}", "errors become rarer"),
+        (f"errors: {{family: lognormal, mu: 4, sigma: 2}}, recovery: {EXPONENTIAL}", "errors become rarer"),
+        (f"errors: {EXPONENTIAL}, recovery: {{family: weibull, shape: 3, mean: 0.1}}", "recoveries become quicker"),
+        (f"errors: {{family: weibull, shape: 2, mean: 100}}, recovery: {EXPONENTIAL}", None),
+        (f"errors: {WEIBULL}", None),
+    ],
+)
+def test_the_summary_says_when_a_drifting_rate_inflates_the_mttf(workspace, given, trend):
+    task = workspace.run(workflow("tmr", f"{given}, renewal: false"))["model"].points[0]
+    (summary,) = (view for view in task.result.describe("h") if getattr(view, "title", "") == "Summary")
+    assert trend in summary.note if trend else not summary.note
+    assert not task.warnings
