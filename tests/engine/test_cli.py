@@ -76,6 +76,7 @@ def test_a_failed_step_exits_with_1_and_names_its_line(toy):
         ("run --workers 0", "--workers must be"),
         ("run --out workflow.yaml/x", "is a file"),
         ("run --store workflow.yaml", "not a database"),
+        ("runs postgresql://me:secret@127.0.0.1/db", "me:***@127.0.0.1/db' holds a password"),
         ("show last", "there is no store"),
         ("plugins ecko", "Did you mean 'echo'?"),
         ("init nonesuch", "no example"),

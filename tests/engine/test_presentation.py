@@ -70,6 +70,13 @@ def test_a_simulation_that_saw_no_failure_shows_a_bound():
     assert (columns["reliability"], columns["unreliability"]) == (["≥ 0.99997"], ["≤ 3e-05"])
 
 
+def test_a_simulation_that_saw_no_failure_is_shown_as_a_bound(workspace):
+    system = "errors: {family: exponential, mean: 1e9}, recovery: {family: fixed, value: 1}, times: [1]"
+    run = workspace.run(f"steps: {{it: {{uses: tmr, with: {{{system}, method: simulation, histories: 1000}}}}}}")
+    [shown] = run["it"].result.describe("h")[0].columns["unreliability"]
+    assert shown == "≤ 3e-18"  # no worse than with permanent faults: three pairs, each (1e-9)²
+
+
 @settings(max_examples=300)
 @given(
     st.sampled_from(["linear", "log", "weibull"]),

@@ -8,6 +8,7 @@ from typing import Annotated
 import typer
 
 from perdure._cli import audit, authoring, check, run
+from perdure._cli.guards import refuse_stray_password
 from perdure._errors import PerdureError, WorkflowError
 from perdure._runner.blas import limit_blas_not_yet_loaded
 
@@ -47,6 +48,7 @@ def main() -> None:
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(errors="backslashreplace")  # a narrow code page must not stop a run
     try:
+        refuse_stray_password(sys.argv[1:])
         app(prog_name="perdure")
     except PerdureError as error:
         from perdure._cli.output import say

@@ -3,6 +3,7 @@
 from contextlib import closing
 from typing import TYPE_CHECKING, Any
 
+from perdure._cli.guards import blaming_damage
 from perdure._cli.options import AsJson, PluginFiles, Seed, Settings, Store, WorkflowFile
 from perdure._cli.run import load_plan
 from perdure._errors import WorkflowError
@@ -12,6 +13,7 @@ if TYPE_CHECKING:
     from perdure._workflow.plan import Plan
 
 
+@blaming_damage
 def check(
     file: WorkflowFile = "workflow.yaml",
     settings: Settings = None,

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Annotated, NoReturn
 
 import typer
 
+from perdure._cli.guards import blaming_damage
 from perdure._cli.options import AsJson, PluginFiles, Scheduler, Seed, Settings, Store, Tags, Workers, WorkflowFile
 from perdure._errors import PerdureError, SchedulerError
 
@@ -34,6 +35,7 @@ def load_plan(file: str, settings: list[str] | None, plugin_files: list[Path] | 
     return plan
 
 
+@blaming_damage
 def run(
     file: WorkflowFile = "workflow.yaml",
     settings: Settings = None,

@@ -67,7 +67,9 @@ class Reliability(Result):
         if self.unreliability_lower is not None and self.unreliability_upper is not None:
             note = "The interval is that of the unreliability, and covers simulation error only."
             # Where a simulation saw no failure, all that it knows is a bound.
-            if (unseen := np.flatnonzero((self.unreliability == 0) & (self.unreliability_upper > 0))).size:
+            at_a_limit = (self.unreliability == 0) | (self.unreliability == self.unreliability_upper)
+            unseen = np.flatnonzero(at_a_limit & (self.unreliability_lower == 0) & (self.unreliability_upper > 0))
+            if unseen.size:
                 columns["unreliability"] = list(self.unreliability)
             for row in unseen:
                 bound = self.unreliability_upper[row]
