@@ -23,9 +23,7 @@ def mentions(warnings, text):
     return any(text in warning for warning in warnings)
 
 
-@pytest.mark.parametrize(
-    "inputs", [{"histories": 10}, {"histories": 1000.5}, {"precision": 0}, {"histories": 1000, "precision": 0.1}]
-)
+@pytest.mark.parametrize("inputs", [{"histories": 10}, {"histories": 1000.5}, {"precision": 0}])
 def test_refuses(inputs):
     with pytest.raises(ValidationError):
         SamplingInputs(times=[1], **inputs)

@@ -92,3 +92,18 @@ def test_an_mttf_never_rests_on_a_handful_of_histories(workspace):
     found = workspace.outputs("tmr", f"{{{given}, histories: 4e6, budget: 3e8}}", seed=1)
     assert found["followed"] == 0 or found["followed"] >= 100
     assert found["mttf"] is None or found["mttf_standard_error"] > 0
+
+
+@pytest.mark.parametrize("method", ["simulation", "rare-event"])
+@pytest.mark.parametrize(("precision", "enough"), [(0.1, True), (0.0005, False)])
+def test_with_a_precision_histories_is_the_most(workspace, method, precision, enough):
+    given = "errors: {family: weibull, shape: 0.8, mean: 100}, recovery: {family: fixed, value: 5}, times: [5]"
+    step = f"{{uses: tmr, with: {{{given}, method: {method}, precision: {precision}, histories: 200000}}}}"
+    task = workspace.run(f"{{seed: 1, steps: {{tmr: {step}}}}}")["tmr"].points[0]
+    assert task.result.budget_ran_out != enough
+    if enough:
+        assert task.result.histories <= 100_000
+        assert task.result.standard_error[0] <= precision * task.result.unreliability[0]
+    else:
+        assert 199_000 < task.result.histories <= 200_000
+        assert task.warnings[0].startswith("the 200,000 histories allowed ran out, short of the precision")

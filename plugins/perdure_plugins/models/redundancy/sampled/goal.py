@@ -9,7 +9,7 @@ from perdure_plugins.models.redundancy.sampled import limits
 from perdure_plugins.models.redundancy.sampled.inputs import SamplingInputs
 from perdure_plugins.models.redundancy.system import System
 
-_HISTORIES, _PRECISION = 1_000_000, 0.01
+_HISTORIES, _UNLIMITED, _PRECISION = 1_000_000, 10**18, 0.01
 _BUDGET, _BUDGET_FOR_HISTORIES = 2e9, 2e10
 # For following histories to failure: when `levels` need it, with `method: simulation`, and otherwise.
 _LEVELS_WORK, _SIMULATION_WORK, _MTTF_WORK = 1e9, 3e8, 5e7
@@ -24,7 +24,7 @@ class Goal:
     levels: perdure.Array
     """Unreliabilities, rising."""
     histories: int
-    """Used if there is no `precision`."""
+    """With a `precision`, the most."""
     precision: float | None
     budget: float
     mttf_work: float
@@ -35,14 +35,15 @@ class Goal:
     def of(cls, system: System, inputs: SamplingInputs, method: str, follow: bool) -> "Goal":
         times = np.unique(inputs.times)
         by_default = inputs.histories is None and inputs.precision is None and method != "simulation"
+        precision = _PRECISION if by_default else inputs.precision
         budget = inputs.budget or (max(_BUDGET_FOR_HISTORIES, 1e3 * inputs.histories) if inputs.histories else _BUDGET)
         mttf_work = (inputs.budget or _SIMULATION_WORK) if method == "simulation" else _MTTF_WORK
         return cls(
             times=times,
             targets=times[limits.failure_bound(system, times) > 0],
             levels=np.unique(1 - np.array(inputs.levels)),
-            histories=inputs.histories or _HISTORIES,
-            precision=_PRECISION if by_default else inputs.precision,
+            histories=inputs.histories or (_HISTORIES if precision is None else _UNLIMITED),
+            precision=precision,
             budget=float(budget),
             mttf_work=mttf_work if follow and not limits.mean_is_infinite(system) else 0.0,
             levels_work=inputs.budget or _LEVELS_WORK,

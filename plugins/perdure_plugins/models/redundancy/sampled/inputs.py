@@ -1,8 +1,8 @@
 """What a user can say about how histories are simulated."""
 
-from typing import Annotated, Literal, Self
+from typing import Annotated, Literal
 
-from pydantic import BeforeValidator, Field, model_validator
+from pydantic import BeforeValidator, Field
 
 from perdure_plugins.models.redundancy.system import Question
 
@@ -20,16 +20,10 @@ Count = Annotated[int, Field(ge=100, le=10**13), BeforeValidator(_not_a_flag)]
 
 class SamplingInputs(Question):
     histories: Count | None = None
-    """How many histories to simulate. With neither this nor `precision`: 1e6 for method `simulation`, else 1 %."""
+    """How many histories to simulate; with `precision`, the most. With neither: 1e6 for `simulation`, else 1 %."""
     precision: float | None = Field(default=None, gt=0, lt=1)
     """Simulate until the standard error is this fraction of the unreliability at every time and level."""
     budget: Count | None = None
     """The most work, in errors and recoveries; slow ones count extra. 2e9 by default, more with `histories`."""
     bit_generator: BitGenerator = "PCG64DXSM"
     """The source of random bits."""
-
-    @model_validator(mode="after")
-    def _one_way_to_stop(self) -> Self:
-        if self.histories is not None and self.precision is not None:
-            raise ValueError("give histories or precision, not both; budget limits the work for a precision")
-        return self

@@ -61,9 +61,10 @@ def estimate(survey: Survey, goal: Goal, context: perdure.Context) -> Estimate:
     if spliced and curve.times.max(initial=-1) == common:
         rest = replace(goal, times=np.union1d(goal.times, [common]), budget=max(goal.budget - work, 0.3 * goal.budget))
         wanted = goal.histories if goal.precision is None else math.ceil(1 / _COMMON / min(goal.precision, 0.03) ** 2)
-        plain = Simulation(survey, rest, wanted, context)
-        short |= plain.affordable() < wanted
-        plain.extend(max(min(wanted, plain.affordable()), FEWEST_HISTORIES))
+        plain = Simulation(survey, rest, min(wanted, goal.histories), context)
+        allowed = min(plain.affordable(), goal.histories)
+        short |= allowed < wanted
+        plain.extend(max(min(wanted, allowed), FEWEST_HISTORIES))
         curve, histories = curve.then(plain.curve(after=common)), histories + plain.histories
     else:
         lives = min(survey.affordable(math.inf, min(goal.budget - work, goal.mttf_work)), _MTTF_HISTORIES[1])
@@ -82,6 +83,8 @@ def _sample(sampler: Sampler, goal: Goal, budget: float, context: perdure.Contex
         cost, left = float(sizes @ sampler.costs), budget - sampler.work
         if short := cost > left:
             sizes = np.floor(sizes * max(left, 0) / cost)
+        if goal.precision is not None and sizes.sum() > (spare := max(goal.histories - sampler.done.sum(), 0)):
+            sizes, short = np.floor(sizes * spare / sizes.sum()), True
         sizes = np.where(sampler.done > 0, np.where(sizes < 2, 0, sizes), np.maximum(sizes, LAST_RESORT))
         if sizes.any():
             sampler.extend(sizes, goal.bit_generator, context)

@@ -122,13 +122,13 @@ def _counted(bins: Bins, tally: Tally, after: float, reach: float) -> Curve:
 def simulate(survey: Survey, goal: Goal, context: perdure.Context) -> Estimate:
     """Run the goal's histories, or as many as its precision takes."""
     precision = goal.precision
-    wanted = goal.histories if precision is None else _FIRST_ROUND
+    wanted = goal.histories if precision is None else min(goal.histories, _FIRST_ROUND)
     simulation = Simulation(survey, goal, wanted, context)
     if precision is not None:
         wanted = max(min(wanted, simulation.affordable() // 8), FEWEST_HISTORIES)
     short = False
     while wanted and not short:
-        more = min(wanted, simulation.affordable())
+        more = min(wanted, simulation.affordable(), goal.histories - simulation.histories)
         short = more < wanted
         if more < FEWEST_HISTORIES:
             break

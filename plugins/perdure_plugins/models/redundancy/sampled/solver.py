@@ -48,7 +48,9 @@ def solve(
     chosen, why = _choose(survey, goal, rng) if method == "auto" else (method, "")
     estimate = (simulation.simulate if chosen == "simulation" else rare_event.estimate)(survey, goal, context)
     shortfall = _shortfall(estimate, goal)
-    if shortfall:
+    if shortfall and inputs.histories and inputs.precision and estimate.work < goal.budget / 2:
+        context.warn(f"the {goal.histories:,} histories allowed ran out, short of {shortfall}; raise histories")
+    elif shortfall:
         context.warn(
             f"the budget of {goal.budget:.3g} events ran out after {estimate.histories:,} histories, "
             f"short of {shortfall}; raise budget"
@@ -67,7 +69,8 @@ def _choose(survey: Survey, goal: Goal, rng: Stream) -> tuple[str, str]:
         enough = rarest * goal.histories >= _PLAIN_FAILURES
     else:
         horizon = max(goal.times[-1], survey.time_past(goal.levels[-1]) if goal.levels.size else 0.0)
-        enough = rarest * goal.precision**2 * survey.affordable(horizon, min(_PLAIN_WORK, goal.budget)) >= 1
+        most = min(survey.affordable(horizon, min(_PLAIN_WORK, goal.budget)), goal.histories)
+        enough = rarest * goal.precision**2 * most >= 1
     if enough:
         return "simulation", "Failures are common enough to be counted. "
     return "rare-event", "Failures are too rare for plain simulation to count enough of them. "
