@@ -82,3 +82,42 @@ def test_sweep_values_can_be_ranges_mappings_params_and_references(toy):
     assert [point.sweep["x"] for point in run["range"].points] == [0.1, 0.2, 0.3, 0.4]
     assert [row[-1] for row in values(run["cases"])] == [3, 7]
     assert values(run["pick"]) == [("$five", 5), ("$six", 6)]
+
+
+def test_a_sweep_of_one_value_still_gives_a_list(toy):
+    run = toy.run("""
+        steps:
+          a: {uses: add, sweep: {x: [5]}, with: {a: $sweep.x}}
+          b: {uses: echo, with: {numbers: $a.value}}
+    """)
+    assert run["b"].outputs["numbers"] == [5]
+
+
+def test_an_output_need_exist_only_at_the_points_that_are_picked(toy):
+    workflow = """
+        steps:
+          a: {uses: echo, sweep: {x: [null, {family: rayleigh, scale: 2}], y: [1]}, with: {life: $sweep.x}}
+          b: {uses: echo, with: {life: $a.life}}
+    """
+    (problem,) = toy.problems(workflow)
+    assert "'a' has no 'life' at x = " in problem
+    run = toy.run("""
+        steps:
+          fit:
+            uses: mle
+            sweep: {family: [exponential, weibull]}
+            with: {data: $data.data, family: $sweep.family}
+          data: {uses: life-data, with: {failures: [1, 2, 4]}}
+          b: {uses: add, with: {a: $fit(family=weibull).shape}}
+    """)
+    assert run["b"].outputs["value"] == run["fit"].points[1].outputs["shape"]
+
+
+def test_points_gathered_at_every_point_count_towards_the_limit(toy, monkeypatch):
+    monkeypatch.setattr("perdure._workflow.limits.SWEPT_VALUES", 2000)
+    (problem,) = toy.problems("""
+        steps:
+          a: {uses: add, sweep: {x: {start: 1, stop: 50, count: 50}}, with: {a: $sweep.x}}
+          b: {uses: echo, sweep: {y: {start: 1, stop: 50, count: 50}}, with: {numbers: $a.value, time: $sweep.y}}
+    """)
+    assert "limit of 2,000 input values" in problem

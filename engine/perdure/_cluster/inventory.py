@@ -1,7 +1,7 @@
 """Makes sure that a worker would compute what this process would."""
 
 import functools
-from collections.abc import Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping
 
 from perdure._host.catalogue import Plugin
 from perdure._host.loading import installed_plugins
@@ -31,18 +31,25 @@ def own_inventory() -> Inventory:
     return inventory(installed_plugins().plugins)
 
 
-def plugins_needed(jobs: Iterable[Job], done: Iterable[Outcome]) -> set[Plugin]:
-    """Those of the steps, and those of any family that an input or a reused result names."""
+def plugins_needed(jobs: Iterable[Job], done: Collection[Outcome]) -> set[Plugin]:
+    """Those of the steps, of reused results, and of any family that an input or such a result names."""
     plugins: set[Plugin] = set()
     words: set[str] = set()
     for job in jobs:
         plugins.add(job.setting.plugin)
         words.update(word for _, word in find(job.task.inputs, str))
+    packages = {_package(type(outcome.result)) for outcome in done}
+    for steps in installed_plugins().steps.values():
+        plugins.update(offer.plugin for offer in steps if _package(offer.definition.function) in packages)
     outputs = [outcome.outputs or "" for outcome in done]
     for name, offers in installed_plugins().families.offers.items():
         if name in words or any(f'"family":"{name}"' in text for text in outputs):
             plugins.update(plugin for _, plugin in offers)
     return plugins
+
+
+def _package(code: object) -> str:
+    return code.__module__.partition(".")[0]
 
 
 def differences(wanted: Inventory, found: Inventory) -> list[str]:

@@ -89,7 +89,11 @@ class _Dispatch:
             names |= dict.fromkeys([*job.task.needs, *file_names])
             bare.append((Job(replace(job.task, files=()), replace(job.setting, families={}), job.stream), file_names))
         parcels = [self._parcels[name] for name in names]
-        future = self._submit(worker.run_batch, self._terms, pickle.dumps(bare), pickle.dumps(list(names)), *parcels)
+        try:
+            packed = worker.pack(bare)
+        except Exception as error:
+            raise PerdureError(f"step '{batch[0].task.step}': {_explained(error)}; use --scheduler threads") from error
+        future = self._submit(worker.run_batch, self._terms, packed, pickle.dumps(list(names)), *parcels)
         self._sent[future] = batch
         future.add_done_callback(self._returned.put)
 
@@ -120,7 +124,7 @@ class _Dispatch:
 
     def _pack(self, name: TaskId | str, value: object) -> None:
         """A large parcel is sent once, as a task, which unlike scattered data outlives its worker."""
-        packed = pickle.dumps(value, pickle.HIGHEST_PROTOCOL)
+        packed = worker.pack(value)
         self._parcels[name] = packed if len(packed) <= _LARGEST_INLINE_PARCEL else self._submit(bytes, packed)
 
     def _submit(self, function: Any, *arguments: Any) -> "Future[bytes]":

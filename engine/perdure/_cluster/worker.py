@@ -10,6 +10,7 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
+import cloudpickle
 from distributed import get_client, get_worker, rejoin, secede
 from distributed.worker import thread_state  # type: ignore[attr-defined]
 
@@ -24,6 +25,7 @@ from perdure._runner.job import Job
 from perdure._runner.outcome import Outcome
 from perdure._steps import chunking
 from perdure._steps.context import route_python_warnings
+from perdure._values.scope import Scope
 from perdure._workflow.plan import TaskId
 
 BATCH_SECONDS = 0.2
@@ -40,6 +42,13 @@ def unfit(worker: str, faults: Sequence[str]) -> UnfitWorkerError:
     return UnfitWorkerError(
         f"the worker {worker} {' and '.join(faults)}; give it the same packages as here, and restart it"
     )
+
+
+def pack(value: object) -> bytes:
+    try:
+        return pickle.dumps(value, pickle.HIGHEST_PROTOCOL)
+    except (pickle.PicklingError, AttributeError):  # a lambda, or something defined inside a function
+        return bytes(cloudpickle.dumps(value))
 
 
 @dataclass(frozen=True)
@@ -85,7 +94,7 @@ def run_batch(terms: Terms, jobs: bytes, names: bytes, *parcels: bytes) -> bytes
         outcomes[task.id] = execute(job, run_chunks, worker.address, *map(unpack, task.needs))
         if time.monotonic() > deadline:
             break
-    return pickle.dumps(outcomes, pickle.HIGHEST_PROTOCOL)
+    return pack(outcomes)
 
 
 def _is_unwanted() -> bool:
@@ -97,12 +106,12 @@ def _is_unwanted() -> bool:
 def _run_chunks(terms: Terms, job: chunking.Job) -> Any:
     if job.count == 1:
         return job.work(0)
-    packed = pickle.dumps(job, pickle.HIGHEST_PROTOCOL)
+    packed = pack(job)
     graph, root = job.graph(
         f"chunk-{uuid.uuid4().hex}",
         most_tasks=_TASKS_PER_THREAD * terms.cluster_threads,
         reduce=functools.partial(_reduce, terms, packed),
-        merge=functools.partial(_merge, terms, pickle.dumps(job.merge)),
+        merge=functools.partial(_merge, terms, pack(job.merge)),
     )
     # Chunks go before steps that have not started, which keeps few steps waiting at once.
     future = get_client().get(graph, root, sync=False, priority=1)
@@ -127,9 +136,9 @@ def _await(future: Any) -> bytes:
 
 
 def _reduce(terms: Terms, packed: bytes, start: int, stop: int) -> bytes:
-    terms.accept()
-    job = pickle.loads(packed)
-    return pickle.dumps(replace(job, work=functools.partial(_chunk, job.work)).reduce(start, stop))
+    with Scope(families=terms.accept()).entered():
+        job = pickle.loads(packed)
+        return pack(replace(job, work=functools.partial(_chunk, job.work)).reduce(start, stop))
 
 
 def _chunk(work: Callable[[int], Any], index: int) -> Any:
@@ -139,5 +148,5 @@ def _chunk(work: Callable[[int], Any], index: int) -> Any:
 
 
 def _merge(terms: Terms, merge: bytes, first: bytes, second: bytes) -> bytes:
-    terms.accept()
-    return pickle.dumps(pickle.loads(merge)(pickle.loads(first), pickle.loads(second)))
+    with Scope(families=terms.accept()).entered():
+        return pack(pickle.loads(merge)(pickle.loads(first), pickle.loads(second)))

@@ -5,7 +5,9 @@ import hashlib
 import sys
 from pathlib import Path
 
-_CODE_SUFFIXES = {".py", ".so", ".pyd", ".j2", ".jinja", ".html", ".css"}
+_CODE_SUFFIXES = {".py", ".so", ".pyd", ".j2", ".jinja", ".html", ".css", ".js"}
+# A table of failure rates decides a result as much as code does.
+_DATA_SUFFIXES = {".csv", ".tsv", ".txt", ".dat", ".json", ".yaml", ".yml", ".toml", ".npy", ".npz", ".parquet"}
 
 
 @functools.cache
@@ -15,10 +17,12 @@ def source_digest(module_name: str) -> str:
     Cached because the code that runs is the code that was imported, whatever is edited afterwards.
     """
     top = sys.modules.get(module_name.partition(".")[0])
+    # The data in Perdure's own package is its examples, which decide nothing.
+    suffixes = _CODE_SUFFIXES if module_name == "perdure" else _CODE_SUFFIXES | _DATA_SUFFIXES
     digest = hashlib.sha256()
     for folder in map(Path, getattr(top, "__path__", ())):
         for path in sorted(folder.rglob("*")):
-            if path.suffix in _CODE_SUFFIXES and path.is_file():
+            if path.suffix in suffixes and path.is_file():
                 digest.update(path.relative_to(folder).as_posix().encode() + _content_digest(path))
     if not hasattr(top, "__path__") and (file := getattr(top, "__file__", None)) and Path(file).is_file():
         digest.update(_content_digest(Path(file)))

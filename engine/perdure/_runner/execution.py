@@ -1,19 +1,22 @@
 """Runs one task. It never raises: a failure is an outcome, so that the rest of the graph goes on."""
 
+import dataclasses
 import time
 import traceback
+from collections.abc import Mapping
 from typing import Any
 
 from pydantic import BaseModel
 
 from perdure._errors import PerdureError, StepError
+from perdure._runner.handover import own_copy, reads_back
 from perdure._runner.job import Job, Upstream
-from perdure._runner.keys import cache_key
+from perdure._runner.keys import cache_key, unmatchable
 from perdure._runner.outcome import Outcome, result_digest
 from perdure._steps.chunking import Backend
 from perdure._steps.context import Context
 from perdure._steps.definition import Inputs, type_name
-from perdure._values.base import public_names, to_plain
+from perdure._values.base import plain_key, public_names, to_plain
 from perdure._values.distribution import Distribution
 from perdure._values.files import InputFile
 from perdure._values.result import Result
@@ -73,6 +76,8 @@ def _compute(job: Job, upstream: Upstream, context: Context, outcome: Outcome) -
         raise TypeError(f"it returned a {type(result).__name__}, not the result it declares")
     outcome.outputs, blobs = codec.encode(to_plain(result))
     outcome.blobs |= blobs
+    if not reads_back(result, outcome.outputs, blobs):
+        outcome.cache_key, outcome.key_parts = unmatchable(outcome.key_parts)
     outcome.result, outcome.result_type = result, type_name(type(result))
     outcome.digest = result_digest(outcome.result_type, outcome.outputs)
     outcome.status = "succeeded"
@@ -80,7 +85,7 @@ def _compute(job: Job, upstream: Upstream, context: Context, outcome: Outcome) -
 
 def _follow(link: Link, upstream: Upstream) -> Any:
     outcomes = [upstream[link.step, point] for point in link.points]
-    values = [_output(link, outcome.result) for outcome in outcomes]
+    values = [own_copy(_output(link, outcome.result)) for outcome in outcomes]
     if link.form == "swept":
         points = (Point(at.sweep, value, at.caveats) for at, value in zip(outcomes, values, strict=True))
         return Swept(link.step, link.uses, tuple(points), ".".join(link.path))
@@ -95,6 +100,10 @@ def _output(link: Link, result: Result | None) -> Any:
                 named = {public: getattr(value, name) for public, name in public_names(type(value)).items()}
                 family = {"family": value.family} if isinstance(value, Distribution) else {}
                 value = family | named | (value.model_extra or {})
+            elif dataclasses.is_dataclass(value):
+                value = {field.name: getattr(value, field.name) for field in dataclasses.fields(value)}
+            elif isinstance(value, Mapping):
+                value = {plain_key(name): item for name, item in value.items()}
             value = value[key_in(value, key)]
             if value is None:
                 raise PerdureError(f"'{link.step}' gave no value for '{key}'")

@@ -35,6 +35,12 @@ def cache_key(job: Job, upstream: Upstream) -> tuple[str, str]:
     return codec.digest(parts), parts
 
 
+def unmatchable(parts: str) -> tuple[str, str]:
+    """The key and parts of a result that must not be reused."""
+    marked = codec.encode(codec.decode(parts) | {"reads_back": False}).text
+    return codec.digest(marked), marked
+
+
 def _legible(value: Any) -> str:
     text = codec.encode(value).text
     return text if len(text) <= _LONGEST_LEGIBLE else f"sha256:{codec.digest(text)}"

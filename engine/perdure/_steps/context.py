@@ -11,6 +11,7 @@ import numpy as np
 from perdure._errors import StepError
 from perdure._steps import chunking, streams
 from perdure._steps.provenance import Provenance
+from perdure._values.scope import Scope, current_scope
 
 T = TypeVar("T")
 
@@ -35,8 +36,8 @@ class Context:
 
     def warn(self, message: str) -> None:
         """Record a doubt about the result. It is shown wherever this result, or one made from it, is."""
-        if message not in self.warnings:
-            self.warnings.append(message)
+        if (text := str(message)) not in self.warnings:
+            self.warnings.append(text)
 
     def rng(self, bit_generator: str = "PCG64DXSM") -> np.random.Generator:
         """A new generator, independent of every other: PCG64DXSM, Philox or SFC64.
@@ -58,7 +59,7 @@ class Context:
         """
         if count < 1:
             raise ValueError("count must be at least 1")
-        job = chunking.Job(_Chunk(work, self._child(self._next_path())), _Merge(merge), count)
+        job = chunking.Job(_Chunk(work, self._child(self._next_path())), _Merge(merge, self.time_unit), count)
         merged: _Part = self._run_chunks(job)
         for message in merged[1]:
             self.warn(message)
@@ -90,6 +91,12 @@ class Context:
         finally:
             _listener.reset(token)
 
+    @contextmanager
+    def _inside(self) -> Iterator[None]:
+        """For a part of the task that may run on another thread, which knows nothing of the task's unit."""
+        with self._listening(), Scope(self.time_unit, current_scope().families).entered():
+            yield
+
 
 # A chunk's value, its warnings and the bit generators it used.
 _Part = tuple[Any, tuple[str, ...], set[str]]
@@ -101,20 +108,19 @@ class _Chunk:
 
     def __call__(self, index: int) -> _Part:
         context = self.parent._child((*self.parent._path, index))
-        with context._listening():
+        with context._inside():
             return self.work(index, context), tuple(context.warnings), context._bit_generators
 
 
 class _Merge:
-    def __init__(self, merge: Callable[[Any, Any], Any]) -> None:
-        self.merge = merge
+    def __init__(self, merge: Callable[[Any, Any], Any], time_unit: str) -> None:
+        self.merge, self.time_unit = merge, time_unit
 
     def __call__(self, first: _Part, second: _Part) -> _Part:
-        return (
-            self.merge(first[0], second[0]),
-            tuple(dict.fromkeys(first[1] + second[1])),
-            first[2] | second[2],
-        )
+        context = Context(time_unit=self.time_unit)
+        with context._inside():
+            value = self.merge(first[0], second[0])
+        return value, tuple(dict.fromkeys([*first[1], *second[1], *context.warnings])), first[2] | second[2]
 
 
 _listener: ContextVar[Context | None] = ContextVar("listener", default=None)
@@ -137,3 +143,4 @@ def route_python_warnings() -> None:
     warnings.showwarning = route
     for category in (UserWarning, RuntimeWarning):
         warnings.simplefilter("always", category)
+    warnings.simplefilter("always", append=True)  # or only the task that came first would have the others

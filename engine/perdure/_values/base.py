@@ -4,11 +4,16 @@ import dataclasses
 import enum
 import functools
 from collections.abc import Mapping
-from datetime import date, time
+from datetime import date, time, timedelta
+from decimal import Decimal
+from fractions import Fraction
+from pathlib import PurePath
 from typing import Any
+from uuid import UUID
 
 import numpy as np
 from pydantic import BaseModel, ConfigDict
+from pydantic_core import to_jsonable_python
 
 from perdure_store import codec
 
@@ -50,10 +55,14 @@ def to_plain(value: Any) -> Any:
     if isinstance(value, list | tuple):
         return [to_plain(item) for item in value]
     if isinstance(value, Mapping):
-        return {str(key): to_plain(item) for key, item in value.items()}
+        return {plain_key(key): to_plain(item) for key, item in value.items()}
     if hasattr(value, "_plain"):
         return value._plain()
     return _foreign_to_plain(value)
+
+
+def plain_key(key: object) -> str:
+    return key if type(key) is str else str(key.value if isinstance(key, enum.Enum) else key)
 
 
 def _foreign_to_plain(value: Any) -> Any:
@@ -65,6 +74,10 @@ def _foreign_to_plain(value: Any) -> Any:
         return to_plain(value.value)
     if isinstance(value, date | time):
         return value.isoformat()
+    if isinstance(value, timedelta):
+        return to_jsonable_python(value)
+    if isinstance(value, Decimal | Fraction | PurePath | UUID):
+        return str(value)
     if isinstance(value, set | frozenset):
         return sorted(map(to_plain, value), key=repr)
     if dataclasses.is_dataclass(value):

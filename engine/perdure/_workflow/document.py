@@ -46,6 +46,7 @@ class Document:
     def __init__(self, text: str, file: str) -> None:
         self.file = file
         self.problems: list[Problem] = []
+        self.warnings: list[str] = []
         self._text = text
         self._lines: dict[int, tuple[Any, dict[Any, int]]] = {}  # by id; the value is held to keep it valid
         self._anchors: dict[str, tuple[Any, int, int]] = {}
@@ -97,7 +98,7 @@ class Document:
             is_text = event.tag in ("!", "tag:yaml.org,2002:str") or (event.style and event.tag is None)
             value = event.value if is_text else scalar(event.value)
         elif isinstance(event, events.SequenceStartEvent):
-            value = self._list(stream, depth)
+            value = self._list(stream, depth, event.start_mark.index)
         else:
             value = self._mapping(stream, depth)
         if event.anchor:
@@ -113,14 +114,24 @@ class Document:
         if self._values > limits.VALUES:
             raise self._refusal(_line(event), f"aliases expand past the limit of {limits.VALUES:,} values; use fewer")
 
-    def _list(self, stream: Iterator[Any], depth: int) -> list[Any]:
+    def _list(self, stream: Iterator[Any], depth: int, first: int) -> list[Any]:
         items: list[Any] = []
         lines: dict[Any, int] = {}
+        tight: list[Any] = []  # items with only a comma between their digits and those before
         while not isinstance(event := next(stream), events.SequenceEndEvent):
             lines[len(items)] = _line(event)
             items.append(self._node(event, stream, depth + 1))
-            if re.match(r"\d,0\d\d(?!\d)", self._text[max(event.start_mark.index - 2, 0) : event.start_mark.index + 4]):
+            around = self._text[max(event.start_mark.index - 2, 0) : event.start_mark.index + 4]
+            if re.match(r"\d,0\d\d(?!\d)", around):
                 self._note(event, "a comma inside a number splits it in two; write 1000, not 1,000")
+            elif re.match(r"\d,\d", around) and type(items[-2]) is int:
+                tight.append((event, items[-2], items[-1]))
+        if tight and re.search(r"\d, +\d", self._text[first : event.start_mark.index]):
+            at, before, after = tight[0]
+            self.warnings.append(
+                f"{self.file}:{_line(at)}: {before},{after} is read as two values; put a space after the comma "
+                "if that is meant, or else write the number with a decimal point and no thousands separator"
+            )
         self._lines[id(items)] = (items, lines)
         return items
 

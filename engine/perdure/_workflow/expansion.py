@@ -83,7 +83,8 @@ class Expansion:
                         f"leaves out {'; '.join(map(format_sweep, unmatched[:5]))}, "
                         "which not all of the sweeps it joins have"
                     )
-            if len(points) > 1 and len(points) * _size(self._template) > limits.SWEPT_VALUES:
+            gathered = sum(len(link.points) for link in self._links.values() if link and link.form != "one")
+            if len(points) > 1 and len(points) * (_size(self._template) + gathered) > limits.SWEPT_VALUES:
                 raise PerdureError(
                     f"its points have more than the limit of {limits.SWEPT_VALUES:,} input values between them; "
                     "use fewer points, or move long lists into data files"
@@ -121,7 +122,8 @@ class Expansion:
             wanted = typecheck.input_type(self._offer.definition.inputs, tree, place, planning.catalogue.families)
         if target.sweep_values:
             return linking.link(reference, target, wanted)
-        linking.link(replace(reference, select=()), target, wanted)
+        whole = replace(target, absent_outputs={}) if reference.select else target
+        linking.link(replace(reference, select=()), whole, wanted)
         return None
 
     def _add_task(self, step: PlannedStep, point: sweeps.Joined) -> None:
@@ -180,7 +182,8 @@ class Expansion:
             mistakes, absent = [((), fault)], ()
         for place, message in mistakes:
             self._complain(("with", *place), message)
-        step.absent_outputs.update(absent)
+        for output in absent:
+            step.absent_outputs.setdefault(output, set()).add(len(step.tasks))
 
     def _find_file(self, name: str) -> InputFile:
         known = self._planning.files

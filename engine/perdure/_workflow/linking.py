@@ -5,7 +5,7 @@ from typing import Any
 
 from perdure._errors import PerdureError, suggest
 from perdure._steps.streams import identity
-from perdure._values.formatting import sweep_text
+from perdure._values.formatting import format_sweep, sweep_text
 from perdure._workflow import typecheck
 from perdure._workflow.plan import Link, PlannedStep
 from perdure._workflow.references import StepRef
@@ -16,13 +16,10 @@ def link(reference: StepRef, target: PlannedStep, wanted: Type) -> Link:
     """With all the points that the reference selects."""
     results = target.offer.definition.results
     given = typecheck.output_type(results, reference.path)
-    if reference.path and reference.path[0] in target.absent_outputs:
-        present = {name for result in results for name in typecheck.fields(result)} - target.absent_outputs
-        raise PerdureError(
-            f"with its inputs, '{target.name}' has no '{reference.path[0]}'. {suggest(reference.path[0], present)}"
-        )
     points = _selected(reference, target)
-    form = _form(given, wanted, len(points) > 1)
+    if reference.path:
+        _require_output(reference.path[0], target, points)
+    form = _form(given, wanted, any(name not in dict(reference.select) for name in target.sweep_names))
     if form is None:
         hint = "".join(f" Did you mean {option}?" for option in _options(reference, given, wanted, results)[:1])
         raise PerdureError(f"it is {typecheck.describe(given)}, but {typecheck.describe(wanted)} is needed here.{hint}")
@@ -38,7 +35,20 @@ def free_values(reference: StepRef, target: PlannedStep, points: tuple[int, ...]
     }
 
 
-def _form(given: Type, wanted: Type, several: bool) -> Any:
+def _require_output(output: str, target: PlannedStep, points: tuple[int, ...]) -> None:
+    lacking = target.absent_outputs.get(output, set()).intersection(points)
+    if len(lacking) == len(points):
+        absent = {name for name, at in target.absent_outputs.items() if not at.isdisjoint(points)}
+        present = {name for result in target.offer.definition.results for name in typecheck.fields(result)} - absent
+        raise PerdureError(f"with its inputs, '{target.name}' has no '{output}'. {suggest(output, present)}")
+    if lacking:
+        raise PerdureError(
+            f"'{target.name}' has no '{output}' at {format_sweep(target.tasks[min(lacking)].sweep)}; "
+            f"pick the points that have one, as in ${target.name}(name=value).{output}"
+        )
+
+
+def _form(given: Type, wanted: Type, swept: bool) -> Any:
     def holds(kind: str) -> bool:
         return any(
             isinstance(option, Container) and option.kind == kind and fits(given, alternatives(option.item))
@@ -50,7 +60,7 @@ def _form(given: Type, wanted: Type, several: bool) -> Any:
     # Where nothing may stand, validation names the unknown input.
     if not wanted or fits(given, wanted):
         return "one"
-    return "list" if several and holds("list") else None
+    return "list" if swept and holds("list") else None
 
 
 def _options(reference: StepRef, given: Type, wanted: Type, results: Type) -> list[str]:

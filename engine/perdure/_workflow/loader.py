@@ -49,5 +49,5 @@ def load(source: Source, catalogue: Catalogue, overrides: Mapping[str, Any]) -> 
         params=outline.params,
         steps=planning.steps,
         files=planning.files,
-        warnings=(*source.warnings, *catalogue.troubles(), *outline.warnings, *planning.warnings),
+        warnings=(*source.warnings, *document.warnings, *catalogue.troubles(), *outline.warnings, *planning.warnings),
     )

@@ -7,17 +7,22 @@ from perdure._errors import PerdureError, Problem, WorkflowError
 from perdure._workflow.document import Document
 from perdure._workflow.references import key_in
 
+_NOT_PARAMS = {"seed": "use --seed", "time_unit": "change it in the file", "name": "change it in the file"}
+
 
 def parse_settings(settings: Sequence[str]) -> dict[str, Any]:
     """Each is `name=value`, the value in YAML."""
-    parsed = {}
+    parsed: dict[str, Any] = {}
     for setting in settings:
         name, equals, text = setting.partition("=")
         if not equals or not name.strip():
             raise PerdureError(f"--set {setting}: write it as name=value, such as --set mission=48")
+        if not text.strip():  # as from a shell variable that is not set
+            raise PerdureError(f"--set {setting} has no value; to leave an input out, write --set {name}=null")
         document = Document(text, f"--set {name}")
         if document.problems:
             raise WorkflowError(document.problems)
+        parsed.pop(name.strip(), None)  # they apply in the order given
         parsed[name.strip()] = document.root
     return parsed
 
@@ -32,6 +37,8 @@ def apply_overrides(root: dict[str, Any], overrides: Mapping[str, Any], document
     for name, value in overrides.items():
         path = name.split(".") if name.startswith(("params.", "steps.")) else ["params", *name.split(".")]
         try:
+            if name in _NOT_PARAMS and not (isinstance(root.get("params"), dict) and name in root["params"]):
+                raise PerdureError(f"this is not a param; {_NOT_PARAMS[name]}")
             root = _replaced({"params": {}} | root, path, value, may_add=path[0] == "steps" and len(path) > 2)
         except PerdureError as error:
             document.problems.append(Problem(document.file, document.line(path), f"--set {name}", str(error)))
@@ -44,6 +51,8 @@ def _replaced(tree: Any, path: list[str], value: Any, may_add: bool) -> Any:
         return value
     if may_add and len(path) == 1 and isinstance(tree, dict):
         return tree | {path[0]: value}
+    if may_add and len(path) == 2 and path[0] in ("with", "sweep") and isinstance(tree, dict) and not tree.get(path[0]):
+        return tree | {path[0]: {path[1]: value}}
     key = key_in({} if tree is None else tree, path[0])
     changed = tree.copy()
     changed[key] = _replaced(tree[key], path[1:], value, may_add)

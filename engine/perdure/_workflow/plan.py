@@ -59,7 +59,8 @@ class PlannedStep:
     tasks: list[Task] = field(default_factory=list)
     sweep_values: list[dict[str, Any]] = field(default_factory=list)
     """For each task, with references still as objects."""
-    absent_outputs: set[str] = field(default_factory=set)
+    absent_outputs: dict[str, set[int]] = field(default_factory=dict)
+    """The points at which each is absent."""
 
     @property
     def sweep_names(self) -> Collection[str]:

@@ -4,6 +4,7 @@ A type is handled as a list of its alternatives. Where an annotation is too exot
 becomes `Any`, and validation at run time has the last word.
 """
 
+import dataclasses
 import types
 import typing
 from collections import abc
@@ -16,17 +17,20 @@ from pydantic import BaseModel
 from perdure._errors import PerdureError, suggest
 from perdure._values.arrays import _ArrayOf
 from perdure._values.distribution import Distribution
+from perdure._values.files import InputFile
 from perdure._values.result import Result
 from perdure._values.swept import Swept
 
 Type = tuple[Any, ...]
 ANYTHING: Type = (Any,)
+_ABSTRACT_LISTS = (abc.Sequence, abc.Collection, abc.Iterable)
 
 
 @dataclass(frozen=True)
 class Container:
     kind: Literal["list", "mapping", "swept"]
     item: Any  # an annotation, read only when needed because it may refer to itself
+    nests: bool = False  # an array, which may have more than one dimension
 
 
 def alternatives(annotation: Any) -> Type:
@@ -42,7 +46,9 @@ def alternatives(annotation: Any) -> Type:
     base = origin or annotation
     if base is type(None):
         return ()
-    if not isinstance(base, type) or base is object:
+    if not isinstance(base, type) or base is object or getattr(base, "_is_protocol", False):
+        return ANYTHING
+    if dataclasses.is_dataclass(base) and base not in (Swept, InputFile):
         return ANYTHING
     return (_container(base, arguments) or base,)
 
@@ -50,7 +56,7 @@ def alternatives(annotation: Any) -> Type:
 def _annotated(annotation: Any, notes: abc.Sequence[Any]) -> Type:
     for note in notes:
         if isinstance(note, _ArrayOf):
-            return (Container("list", note.item),)
+            return (Container("list", note.item, nests=True),)
         if hasattr(note, "written_as"):
             return alternatives(note.written_as)
     return alternatives(annotation)
@@ -59,9 +65,9 @@ def _annotated(annotation: Any, notes: abc.Sequence[Any]) -> Type:
 def _container(base: type, arguments: tuple[Any, ...]) -> Container | None:
     if base is Swept:
         return Container("swept", arguments[0] if arguments else Any)
-    if base in (dict, abc.Mapping):
-        return Container("mapping", arguments[1] if arguments else Any)
-    if base in (list, tuple, set, frozenset, abc.Sequence):
+    if issubclass(base, abc.Mapping):
+        return Container("mapping", arguments[1] if len(arguments) == 2 else Any)
+    if base in _ABSTRACT_LISTS or issubclass(base, list | tuple | abc.Set | abc.MutableSequence):
         items = tuple(argument for argument in arguments if argument is not Ellipsis)
         return Container("list", typing.Union[items] if items else Any)  # noqa: UP007
     return Container("list", Any) if base is np.ndarray else None
@@ -125,7 +131,7 @@ def _is_open(model: type[BaseModel]) -> bool:
 
 def output_type(results: Type, path: abc.Sequence[str]) -> Type:
     kinds = results
-    for key in path:
+    for depth, key in enumerate(path, 1):
         inner: list[Any] = []
         names = {name: held for kind in kinds if is_model(kind) for name, held in fields(kind).items()}
         for kind in kinds:
@@ -134,7 +140,7 @@ def output_type(results: Type, path: abc.Sequence[str]) -> Type:
             elif kind is Any or (is_model(kind) and (issubclass(kind, Distribution) or _is_open(kind))):
                 inner.append(Any)
             elif isinstance(kind, Container) and (kind.kind == "mapping" or key.isdecimal()):
-                inner += alternatives(kind.item)
+                inner += (*alternatives(kind.item), *([kind] if kind.nests and depth < len(path) else []))
         if not inner:
             raise PerdureError(
                 f"there is no output '{key}'. {suggest(key, names)}"
@@ -156,9 +162,8 @@ def _fits(given: Any, wanted: Any) -> bool:
         return True
     if isinstance(given, Container):
         if isinstance(wanted, Container):
-            return given == wanted or (
-                given.kind == wanted.kind and fits(alternatives(given.item), alternatives(wanted.item))
-            )
+            items = (*alternatives(given.item), *([Container("list", given.item)] if given.nests else []))
+            return given == wanted or (given.kind == wanted.kind and fits(items, alternatives(wanted.item)))
         return given.kind == "mapping" and is_model(wanted)
     if isinstance(wanted, Container):
         return False

@@ -4,6 +4,7 @@ import functools
 from collections.abc import Collection, Iterator, Mapping
 from typing import Any, NoReturn
 
+import numpy as np
 from pydantic import BaseModel, Field, ValidationError, create_model
 
 from perdure._steps.definition import Inputs
@@ -26,7 +27,7 @@ def validate(model: type[Inputs], tree: dict[str, Any], families: Families) -> t
     return inputs, [
         (place, f"must be a number, not {str(truth).lower()}")
         for place, truth in find(tree, bool)
-        if type(_validated_at(inputs, place)) in (int, float)
+        if type(_validated_at(inputs, place)) in (int, float, np.int64, np.float64)
     ]
 
 
