@@ -214,3 +214,18 @@ def test_a_task_that_kills_its_worker_fails_alone_even_from_an_unguarded_script(
     [run] = perdure.list_runs()
     assert "every worker that took this task died" in run["a"].points[0].error
     assert run["b"].status == "succeeded"
+
+
+def test_ctrl_c_pressed_again_and_again_while_workers_start_is_still_tidy(toy):
+    toy.write("workflow.yaml", "steps: {a: {uses: wait}}")
+    command = [sys.executable, "-m", "perdure", "run", "--workers", "2", "--scheduler", "processes"]
+    run = subprocess.Popen(command, stderr=subprocess.PIPE, text=True, start_new_session=True)
+    wait_until(lambda: len(psutil.Process(run.pid).children()) >= 2)
+    for _ in range(5):
+        os.killpg(run.pid, signal.SIGINT)
+        time.sleep(0.05)
+    said = run.communicate(timeout=100)[1]  # ends only when every child has, since they share the pipe
+    assert run.returncode == 130
+    assert "was interrupted" in said
+    assert "Traceback" not in said
+    assert "leaked" not in said

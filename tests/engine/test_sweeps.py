@@ -121,3 +121,14 @@ def test_points_gathered_at_every_point_count_towards_the_limit(toy, monkeypatch
           b: {uses: echo, sweep: {y: {start: 1, stop: 50, count: 50}}, with: {numbers: $a.value, time: $sweep.y}}
     """)
     assert "limit of 2,000 input values" in problem
+
+
+def test_a_range_has_the_values_that_would_be_typed(toy):
+    def swept(start, stop, count):
+        axis = f"{{start: {start}, stop: {stop}, count: {count}}}"
+        run = toy.run(f"steps: {{a: {{uses: add, sweep: {{x: {axis}}}, with: {{a: $sweep.x}}}}}}")
+        return [point.outputs["value"] for point in run["a"].points]
+
+    assert swept(-0.3, 0.7, 11) == [tenths / 10 for tenths in range(-3, 8)]
+    assert swept(0.9, 0.999999999999999, 2) == [0.9, 0.999999999999999]
+    assert swept(0.999999999999997, 0.999999999999999, 3) == [0.999999999999997, 0.999999999999998, 0.999999999999999]

@@ -1,7 +1,6 @@
 """`perdure run`."""
 
 import os
-import signal
 import sys
 from contextlib import closing, redirect_stdout, suppress
 from pathlib import Path
@@ -55,6 +54,7 @@ def run(
     from perdure._cli.output import print_json, say
     from perdure._cli.progress import progress
     from perdure._record.run import Run
+    from perdure._runner.interrupts import interrupt_once
     from perdure._runner.runner import Options, Runner
     from perdure_store import queries
     from perdure_store.database import Database
@@ -63,7 +63,7 @@ def run(
     runner = Runner(plan, Options(seed, not no_cache, workers, scheduler, out, tags or (), note, plugin_files or ()))
     for notice in runner.notices:
         say(notice, "warning")
-    signal.signal(signal.SIGTERM, signal.default_int_handler)  # a batch system's Ctrl-C
+    interrupt_once()
     with closing(Database(store, writable=True)) as database:
         last = queries.last_run_named(database, plan.name)
         if last and last.status == "interrupted" and seed is None and plan.seed is None:

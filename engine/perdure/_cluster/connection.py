@@ -23,6 +23,7 @@ from perdure._cluster.inventory import Inventory, differences
 from perdure._cluster.worker import unfit
 from perdure._errors import PerdureError, SchedulerError
 from perdure._runner.blas import limit_blas_not_yet_loaded
+from perdure._runner.interrupts import starting_processes
 
 _LOOPBACK = "127.0.0.1"
 
@@ -154,18 +155,19 @@ def _local_cluster(workers: int) -> Iterator[str]:
             dask.config.set({"temporary-directory": scratch, "distributed.nanny.pre-spawn-environ": {}})
         )
         limit_blas_not_yet_loaded()
-        cluster = LocalCluster(
-            n_workers=workers,
-            threads_per_worker=1,
-            processes=True,
-            host=_LOOPBACK,
-            dashboard_address=f"{_LOOPBACK}:0",
-            scheduler_kwargs={"dashboard": False},
-            memory_limit=0,
-            silence_logs=logging.CRITICAL + 1,
-            preload=["perdure._cluster.local_worker"],
-        )
-        stack.callback(_stop, cluster)
+        with starting_processes():
+            cluster = LocalCluster(
+                n_workers=workers,
+                threads_per_worker=1,
+                processes=True,
+                host=_LOOPBACK,
+                dashboard_address=f"{_LOOPBACK}:0",
+                scheduler_kwargs={"dashboard": False},
+                memory_limit=0,
+                silence_logs=logging.CRITICAL + 1,
+                preload=["perdure._cluster.local_worker"],
+            )
+            stack.callback(_stop, cluster)
         yield cluster.scheduler_address
 
 

@@ -26,6 +26,17 @@ class Uncertainty(Value):
     covariance: Array
     """Of the transformed parameters, in that order."""
 
+    @model_validator(mode="after")
+    def _is_a_covariance(self) -> Self:
+        size, matrix = len(self.parameters), self.covariance
+        if matrix.shape != (size, size):
+            raise ValueError(f"the covariance must be {size} rows of {size} numbers, one for each parameter")
+        with np.errstate(all="ignore"):
+            spread = np.sqrt(np.diag(matrix))
+            if (np.abs(matrix - matrix.T) > 1e-3 * np.outer(spread, spread)).any():
+                raise ValueError("the covariance must be symmetric")
+        return self
+
 
 _SHIFT: dict[str, Callable[[float, float], float]] = {
     "identity": lambda value, by: value + by,
@@ -90,7 +101,11 @@ class Distribution(Value):
         written = {key: item for key, item in value.items() if key not in ("family", "uncertainty")}
         if cls.written_as is not None:
             written = cls.written_as.model_validate(written).parameters()
-        return handler(written | {"uncertainty": value.get("uncertainty")})
+        built = handler(written | {"uncertainty": value.get("uncertainty")})
+        for name in built.uncertainty.parameters if built.uncertainty else ():
+            if name not in (known := cls.model_fields.keys() - {"uncertainty"}):
+                raise ValueError(f"the uncertainty names '{name}', which is not a parameter. {suggest(name, known)}")
+        return built
 
     def _plain(self) -> dict[str, Any]:
         fields = plain_fields(self)

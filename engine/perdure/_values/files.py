@@ -89,9 +89,10 @@ class InputFile:
 
 
 def _locate(name: str, folder: Path) -> Path:
-    path = folder / Path(name).expanduser()
+    # Path.expanduser raises for a name like ~old.csv.
+    path = folder / os.path.expanduser(name)  # noqa: PTH111
     if not path.exists():
-        path = folder / Path(name.replace("\\", "/")).expanduser()  # written on Windows
+        path = folder / os.path.expanduser(name.replace("\\", "/"))  # noqa: PTH111 - written on Windows
     if path.is_file():
         return path.absolute()
     if path.exists():

@@ -38,6 +38,8 @@ def canonical_unit(unit: str) -> str:
     word = unit.strip().lower()
     if word == "m":
         raise StepError("the unit 'm' is ambiguous; write 'min' for minutes, or months as days ('30 d')")
+    if re.search(r"\d", word):
+        raise StepError(f"'{unit}' is not a unit; write one plain number and one unit, like '1.5 h' or '5e-3 /h'")
     if word not in _CANONICAL:
         raise StepError(f"unknown unit '{unit}'. {suggest(word, _SPELLINGS)}")
     return _CANONICAL[word]

@@ -50,6 +50,8 @@ class Document:
         self._text = text
         self._lines: dict[int, tuple[Any, dict[Any, int]]] = {}  # by id; the value is held to keep it valid
         self._anchors: dict[str, tuple[Any, int, int]] = {}
+        self._anchored: dict[tuple[int, str], str] = {}  # by the id of a mapping, and a key in it
+        self._aliases: set[str] = set()
         self._values = 0
         self._deepest = 0
         try:
@@ -66,6 +68,17 @@ class Document:
                 break
             node, line = node[key], known[key]
         return line
+
+    def aliased(self, place: Sequence[str]) -> str | None:
+        """An anchor on the way to `place` that an alias repeats elsewhere."""
+        node = self.root
+        for key in place:
+            if not isinstance(node, dict):
+                break
+            if (anchor := self._anchored.get((id(node), key))) in self._aliases:
+                return anchor
+            node = node.get(key)
+        return None
 
     def complain(self, place: Sequence[str | int], message: str) -> None:
         self.problems.append(Problem(self.file, self.line(place), ".".join(map(str, place)), message))
@@ -87,6 +100,7 @@ class Document:
         if isinstance(event, events.AliasEvent):
             if event.anchor not in self._anchors:
                 raise self._refusal(_line(event), f"the alias *{event.anchor} needs an anchor that ends above it")
+            self._aliases.add(event.anchor)
             value, size, height = self._anchors[event.anchor]
             self._grow(size, depth + height, event)
             return value
@@ -142,7 +156,9 @@ class Document:
         while not isinstance(event := next(stream), events.MappingEndEvent):
             if not isinstance(event, events.ScalarEvent):
                 raise self._refusal(_line(event), "a key must be a plain name; references look like $params.x")
-            key, value = event.value, self._node(next(stream), stream, depth + 1)
+            key, value = event.value, self._node(start := next(stream), stream, depth + 1)
+            if start.anchor and not isinstance(start, events.AliasEvent):
+                self._anchored[id(items), key] = start.anchor
             if key == "<<" and not event.style:
                 merged += value if isinstance(value, list) else [value]
                 if not all(isinstance(source, dict) for source in merged):

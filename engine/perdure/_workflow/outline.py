@@ -1,6 +1,6 @@
 """The parts of a workflow that do not depend on any plugin."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from pathlib import PurePath
 from typing import Any
@@ -10,7 +10,7 @@ from perdure._steps.definition import NAME
 from perdure._values.units import canonical_unit
 from perdure._workflow import limits
 from perdure._workflow.document import Document, Place
-from perdure._workflow.overrides import apply_overrides, param_named
+from perdure._workflow.overrides import apply_overrides, param_path
 from perdure._workflow.references import Broken, Expander, as_written
 from perdure._workflow.sweeps import read_sweep
 
@@ -51,10 +51,20 @@ def read_outline(document: Document, overrides: Mapping[str, Any]) -> Outline:
     steps = {name: _step(document, expander, name, body) for name, body in (written or {}).items()}
     seed = _seed(document, expander.expand(root.get("seed"), ("seed",)))
     time_unit = _time_unit(document, expander.expand(root.get("time_unit", "h"), ("time_unit",)))
-    idle = [name for name in overrides if param_named(name) not in (None, *expander.used)]
-    warnings = [f"--set {name} changes nothing, because no step uses that param" for name in idle]
+    title = _name(document, as_written(expander.expand(root.get("name"), ("name",))))
+    warnings = list(_doubtful_overrides(document, expander, overrides))
     resolved = {name: as_written(expander.expand(value, ("params", name))) for name, value in params.items()}
-    return Outline(_name(document, root.get("name")), seed, time_unit, resolved, steps, warnings)
+    return Outline(title, seed, time_unit, resolved, steps, warnings)
+
+
+def _doubtful_overrides(document: Document, expander: Expander, overrides: Mapping[str, Any]) -> Iterator[str]:
+    for name in overrides:
+        if not (path := param_path(name)):
+            continue
+        if anchor := document.aliased(("params", *path)):
+            yield f"--set {name} does not reach the alias *{anchor}; refer to the param with $params instead"
+        elif not expander.uses(path):
+            yield f"--set {name} changes nothing, because no step uses that param"
 
 
 def checked_seed(seed: object) -> int:
@@ -68,7 +78,7 @@ def checked_seed(seed: object) -> int:
 
 def _seed(document: Document, seed: object) -> int | None:
     try:
-        return None if seed is None or isinstance(seed, Broken) else checked_seed(seed)
+        return None if seed is None or isinstance(seed, Broken) else checked_seed(as_written(seed))
     except PerdureError as error:
         document.complain(("seed",), str(error))
         return None
@@ -76,7 +86,7 @@ def _seed(document: Document, seed: object) -> int | None:
 
 def _time_unit(document: Document, unit: object) -> str:
     try:
-        return "h" if isinstance(unit, Broken) else canonical_unit(str(unit))
+        return "h" if isinstance(unit, Broken) else canonical_unit(str(as_written(unit)))
     except PerdureError as error:
         document.complain(("time_unit",), str(error))
         return "h"

@@ -17,7 +17,7 @@ def parse_settings(settings: Sequence[str]) -> dict[str, Any]:
         name, equals, text = setting.partition("=")
         if not equals or not name.strip():
             raise PerdureError(f"--set {setting}: write it as name=value, such as --set mission=48")
-        if not text.strip():  # as from a shell variable that is not set
+        if not text.partition("#")[0].strip():  # as from a shell variable that is not set
             raise PerdureError(f"--set {setting} has no value; to leave an input out, write --set {name}=null")
         document = Document(text, f"--set {name}")
         if document.problems:
@@ -27,9 +27,9 @@ def parse_settings(settings: Sequence[str]) -> dict[str, Any]:
     return parsed
 
 
-def param_named(name: str) -> str | None:
-    """The param that an override changes, if it changes one."""
-    return None if name.startswith("steps.") else name.removeprefix("params.").partition(".")[0]
+def param_path(name: str) -> tuple[str, ...]:
+    """The part of the params that an override changes; empty if it changes a step."""
+    return () if name.startswith("steps.") else tuple(name.removeprefix("params.").split("."))
 
 
 def apply_overrides(root: dict[str, Any], overrides: Mapping[str, Any], document: Document) -> dict[str, Any]:

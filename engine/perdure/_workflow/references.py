@@ -1,7 +1,7 @@
 """The `$` syntax. Params are written out at once; sweep and step references stay as objects."""
 
 import re
-from collections.abc import Callable, Collection, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
 from typing import Any
 
@@ -76,7 +76,7 @@ def key_in(container: Any, key: str) -> Any:
         return key
     if isinstance(container, str | bytes) or not hasattr(container, "__len__"):
         raise PerdureError(f"there is no '{key}' inside a single value")
-    if not key.isdecimal() or int(key) >= len(container):
+    if not key.isdecimal() or len(key) > 20 or int(key) >= len(container):
         raise PerdureError(f"there is no item '{key}' in a list of {len(container)}; items count from 0")
     return int(key)
 
@@ -102,12 +102,13 @@ class Expander:
     def __init__(self, document: Document, params: Mapping[str, Any]) -> None:
         self._document, self._params = document, params
         self._expanded: dict[str, tuple[Any, int, int]] = {}  # value, size and height
+        self._read: set[tuple[str, ...]] = set()
         self._values = 0
         self._deepest = 0
 
-    @property
-    def used(self) -> Collection[str]:
-        return self._expanded.keys()
+    def uses(self, path: tuple[str, ...]) -> bool:
+        """Whether a reference so far has read any of this part of the params."""
+        return any(path[: len(read)] == read[: len(path)] for read in self._read)
 
     def expand(self, tree: Any, place: Place, inside: tuple[str, ...] = (), depth: int = 0) -> Any:
         self._grow(1, depth, place)
@@ -122,6 +123,7 @@ class Expander:
         try:
             reference = _parse(tree)
             if isinstance(reference, StepRef) and reference.step == "params":
+                self._read.add(reference.path)
                 return descend(self._param(reference.path[0], place, inside, depth), reference.path[1:])
         except WorkflowError:
             raise

@@ -4,6 +4,7 @@ import itertools
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from fractions import Fraction
 from typing import Any
 
 import numpy as np
@@ -71,10 +72,23 @@ def _range(given: Mapping[str, Any]) -> list[Any]:
         raise too_many(int(count))
     if spacing not in ("linear", "log") or (spacing == "log" and min(start[0], stop[0]) <= 0):
         raise PerdureError("spacing is 'linear', or 'log' with start and stop above 0")
-    spaced = (np.geomspace if spacing == "log" else np.linspace)(float(start[0]), float(stop[0]), int(count))
-    # Rounded so that 0.3 is the same point, with the same stream, as when it is typed in a list.
-    texts = [f"{value:.14g}" for value in spaced]
+    texts = _spaced(start[0], stop[0], int(count), spacing)
     return [f"{text} {start[1]}" if start[1] else float(text) for text in texts]
+
+
+def _spaced(start: Fraction, stop: Fraction, count: int, spacing: str) -> list[str]:
+    """Rounded so that 0.3 is the same point, with the same stream, as when it is typed in a list."""
+    if spacing == "log":
+        values = np.geomspace(float(start), float(stop), count).tolist()
+    else:
+        step = (stop - start) / (count - 1)
+        values = [float(start + index * step) for index in range(count)]
+    # Ends keep every digit, and so does a range too narrow to round, such as one of coverages near 1.
+    narrow = abs(stop - start) / count < 1e-6 * max(abs(start), abs(stop))
+    return [
+        repr(value).removesuffix(".0") if narrow or index in (0, count - 1) else f"{value:.14g}"
+        for index, value in enumerate(values)
+    ]
 
 
 def product(axes: Mapping[str, list[Any]], tasks_so_far: int) -> list[Label]:
