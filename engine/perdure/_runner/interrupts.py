@@ -29,8 +29,13 @@ def interrupt_once() -> None:
 def starting_processes() -> Iterator[None]:
     """Ctrl-C and SIGTERM wait for the end of the block, and processes started in it never see Ctrl-C."""
     arrived: list[int] = []
+
+    def deliver() -> None:
+        if arrived:
+            signal.raise_signal(arrived[0])
+
     with ExitStack() as stack:
-        stack.callback(lambda: [signal.raise_signal(number) for number in arrived[:1]])
+        stack.callback(deliver)
         if threading.current_thread() is threading.main_thread():
             for number in (signal.SIGINT, signal.SIGTERM):
                 if callable(handler := signal.getsignal(number)):
