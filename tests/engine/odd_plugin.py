@@ -6,6 +6,7 @@ import dataclasses
 import datetime
 import decimal
 import operator
+import sys
 import warnings
 from typing import Any, NamedTuple
 
@@ -113,6 +114,11 @@ def hours(inputs: LabelInputs, context: perdure.Context) -> Total:
     return Total(total=context.chunks(an_hour, 2, add_doubtfully))
 
 
+@perdure.step("quit")
+def quit_in_a_chunk(inputs: perdure.Inputs, context: perdure.Context) -> Total:
+    return Total(total=context.chunks(lambda index, context: sys.exit(3), 2, operator.add))
+
+
 def constant_step(name, value):
     @perdure.step(name)
     def constant(inputs: perdure.Inputs, context: perdure.Context) -> Total:
@@ -123,4 +129,4 @@ def constant_step(name, value):
 
 @perdure.hookimpl
 def perdure_models():
-    return [assort, spoil, loose, double, hours, constant_step("six", 3)]
+    return [assort, spoil, loose, double, hours, quit_in_a_chunk, constant_step("six", 3)]

@@ -55,9 +55,11 @@ def test_chunks_have_the_unit_and_the_warnings_of_their_task(odd, scheduler):
         steps:
           a: {uses: hours, sweep: {n: [1, 2]}, with: {label: $sweep.n}}
           made-by-a-function: {uses: six}
+          quit: {uses: quit}
     """
     run = odd.run(workflow, scheduler=scheduler, workers=1)
     assert run["made-by-a-function"].outputs["total"] == 6
+    assert "a chunk raised SystemExit(3)" in run["quit"].points[0].error
     for point in run["a"].points:
         assert point.outputs["total"] == 120
         assert list(point.warnings) == ["not text", "FutureWarning: will change", "merged"]

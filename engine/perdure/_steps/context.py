@@ -95,7 +95,10 @@ class Context:
     def _inside(self) -> Iterator[None]:
         """For a part of the task that may run on another thread, which knows nothing of the task's unit."""
         with self._listening(), Scope(self.time_unit, current_scope().families).entered():
-            yield
+            try:
+                yield
+            except SystemExit as error:  # dask would shut the worker down
+                raise RuntimeError(f"a chunk raised {error!r}") from error
 
 
 # A chunk's value, its warnings and the bit generators it used.
