@@ -14,7 +14,10 @@ FLOOR = 1e-45
 # With this pole, eight solutions with one matrix give an L-stable step of order 8.
 _POLE, _SOLUTIONS = 0.23437316, 8
 _TOLERANCE, _STATE_TOLERANCE = 3e-8, 3e-6
-_MOST_WORK = 1e11
+# A trial is spent even where the last time is out of reach, since the chain may have failed long before.
+_TRIAL, _MOST_WORK = 5e9, 2e11
+# The time reached, in steps of the next length, at which the step may grow.
+_BEFORE_GROWING = 12
 
 
 @functools.cache
@@ -25,8 +28,8 @@ def _coefficients(count: int) -> perdure.Array:
     return np.pad(solved, (0, _SOLUTIONS - count))
 
 
-def march(chain: Chain, known_until: float) -> Iterator[tuple[float, float, float]]:
-    """Time, up and down after each step that ends past `known_until`, until the work allowed is spent.
+def march(chain: Chain, known_until: float, until: float) -> Iterator[tuple[float, float, float]]:
+    """Time, up and down after each step that ends past `known_until`, while the work allowed may reach `until`.
 
     Raises `TooDense` if the chain's states cannot be eliminated.
     """
@@ -40,7 +43,10 @@ def march(chain: Chain, known_until: float) -> Iterator[tuple[float, float, floa
             solvers[step] = Elimination(rates * (_POLE * step), np.ones(chain.size))
             work += 40 * solvers[step].work
         # Each length of step needs an elimination of its own; where that is dear, there are fewer lengths.
-        growth = 2 if solvers[step].work < 10 * solvers[step].size else 4
+        growth = 2 if solvers[step].work < min(10 * solvers[step].size, _TRIAL / 100) else 4
+        each_length = 40 * solvers[step].work + _BEFORE_GROWING * (growth - 1) * _SOLUTIONS * solvers[step].size
+        if work > _TRIAL and work + each_length * math.log(max(until / (time + known_until), 1), growth) > _MOST_WORK:
+            return
         solutions = [state]
         for _ in range(_SOLUTIONS):
             solutions.append(solvers[step].occupancy(solutions[-1]))
@@ -61,5 +67,5 @@ def march(chain: Chain, known_until: float) -> Iterator[tuple[float, float, floa
         if time > known_until:
             yield time, float(sums[0] @ state), float(sums[1] @ state)
             # Short steps also keep the curve smooth enough to interpolate.
-            if excess * growth ** (_SOLUTIONS - 1) < 0.5 and time >= 12 * growth * step:
+            if excess * growth ** (_SOLUTIONS - 1) < 0.5 and time >= _BEFORE_GROWING * growth * step:
                 step *= growth

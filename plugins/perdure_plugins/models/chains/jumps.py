@@ -84,7 +84,7 @@ class Uniformised:
         self.pace = pace if step is None else 1 / step
         self._discrete, self._absorbing = step is not None, not down[chain.sources].any()
         matrix = jump_matrix(rates, np.full(chain.size, pace))
-        self._leaving = (rates.sum(axis=1) / pace)[~down if self._absorbing else slice(None)]
+        self._leaving = rates.sum(axis=1) / pace
         self._down_at_start = float(chain.initial[down].sum())
         second = np.where(down, 0, matrix @ down.astype(float)) if self._absorbing else down.astype(float)
         self.jumps = Jumps(matrix, chain.initial, (~down).astype(float), second)
@@ -95,8 +95,8 @@ class Uniformised:
         return mean + 1 if self._discrete else mean + _reach(mean)
 
     def may_settle(self, jumps: float) -> bool:
-        """Not if there are two states that it would scarcely have left after this many jumps."""
-        return int((self._leaving * jumps < 1).sum()) < 2
+        """Not if there are two states whose way out it would scarcely have taken in this many jumps."""
+        return int(((self._leaving > 0) & (self._leaving * jumps < 1)).sum()) < 2
 
     @property
     def final_hazard(self) -> float | None:

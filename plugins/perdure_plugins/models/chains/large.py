@@ -133,7 +133,7 @@ def _from_steps(chain: Chain, uniformised: Uniformised, until: float, level: flo
     rows, final = [], None
     absorbing = not chain.down[chain.sources].any()
     try:
-        for time, up, down in implicit.march(chain, uniformised.end):
+        for time, up, down in implicit.march(chain, uniformised.end, until):
             rows.append((time, up, down))
             if absorbing and up < IMPLICIT_LEAST:
                 final = math.inf

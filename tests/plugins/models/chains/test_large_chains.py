@@ -20,6 +20,7 @@ from perdure_plugins.models.chains import (
 from perdure_plugins.models.chains.chain import Chain
 from perdure_plugins.models.chains.curves import ConstantCurve
 from perdure_plugins.models.chains.elimination import occupancy
+from perdure_plugins.models.chains.implicit import march
 from perdure_plugins.models.chains.lifetime import ChainLifetime
 
 pytestmark = pytest.mark.filterwarnings("error")
@@ -142,3 +143,11 @@ def test_the_steady_state_of_a_wide_grid_is_the_product_of_two_geometric_laws():
     chain = in_series(ladder(130, 1.0, 1.3), ladder(140, 0.5, 0.7))
     tails = [ratio ** (n - 1) * (1 - ratio) / (1 - ratio**n) for n, ratio in ((130, 1 / 1.3), (140, 5 / 7))]
     assert long_run.steady_state(chain)[1] == pytest.approx(sum(tails), rel=1e-9, abs=0)
+
+
+def test_implicit_steps_stop_early_if_the_last_time_is_out_of_reach(monkeypatch):
+    monkeypatch.setattr(f"{march.__module__}._TRIAL", 1e6)
+    monkeypatch.setattr(f"{march.__module__}._MOST_WORK", 1e9)
+    chain = in_series(ladder(4, 1e-3, 3.6e6), ladder(150, 1e-3, 1e-3)).absorbing()
+    assert not list(march(chain, 1e-4, 1e100))
+    assert next(march(chain, 1e-4, 1e-3))[0] > 1e-4
