@@ -10,6 +10,7 @@ from perdure._host.catalogue import Catalogue, OfferedStep, Plugin
 from perdure._host.type_words import in_words
 from perdure._values.base import to_plain
 from perdure._values.distribution import Distribution
+from perdure._values.field_help import field_help
 
 _KINDS = ("reader", "estimator", "model", "report", "family")
 
@@ -24,28 +25,28 @@ def describe_catalogue(catalogue: Catalogue) -> list[dict[str, Any]]:
 
 def describe_step(offer: OfferedStep) -> dict[str, Any]:
     definition = offer.definition
-    outputs: dict[str, dict[str, FieldInfo]] = {}
+    outputs: dict[str, dict[type[BaseModel], FieldInfo]] = {}
     for result in definition.results:
         for name, field in result.model_fields.items():
-            outputs.setdefault(field.alias or name, {})[result.__name__] = field
+            outputs.setdefault(field.alias or name, {})[result] = field
     return _heading(definition.name, offer.kind, definition.function, offer.plugin) | {
         "inputs": _fields(definition.inputs),
-        "outputs": {name: _output(fields) for name, fields in outputs.items()},
+        "outputs": {name: _output(name, fields) for name, fields in outputs.items()},
     }
 
 
-def _output(by_result: dict[str, FieldInfo]) -> dict[str, str]:
+def _output(name: str, by_result: dict[type[BaseModel], FieldInfo]) -> dict[str, str]:
     """Of a step that returns one of several results, each can give an output its own type and meaning."""
     types = dict.fromkeys(in_words(field.annotation, field.metadata) for field in by_result.values())
-    helps = {result: text for result, field in by_result.items() if (text := _help(field))}
+    helps = {result.__name__: text for result in by_result if (text := _help(result, name))}
     said = (
         [f"`{result}`: {text}" for result, text in helps.items()] if len({*helps.values()}) > 1 else {*helps.values()}
     )
     return {"type": " or ".join(types), "help": " ".join(said)}
 
 
-def _help(field: FieldInfo) -> str:
-    return " ".join((field.description or "").split())
+def _help(model: type[BaseModel], name: str) -> str:
+    return " ".join(field_help(model)[name].split())
 
 
 def _describe_family(family: type[Distribution], plugin: Plugin) -> dict[str, Any]:
@@ -73,7 +74,7 @@ def _fields(model: type[BaseModel]) -> dict[str, dict[str, Any]]:
             "type": in_words(field.annotation, field.metadata),
             "required": field.is_required(),
             "default": None if field.is_required() else to_plain(field.get_default(call_default_factory=True)),
-            "help": _help(field),
+            "help": _help(model, field.alias or name),
         }
         for name, field in model.model_fields.items()
     }

@@ -10,6 +10,7 @@ from perdure._host.catalogue import Catalogue
 from perdure._host.reference import describe_step
 from perdure._steps.definition import Inputs
 from perdure._values.distribution import Distribution
+from perdure._values.field_help import field_help
 
 Schema = dict[str, Any]
 
@@ -26,7 +27,7 @@ class _AsWritten(GenerateJsonSchema):
     def model_schema(self, schema: core_schema.ModelSchema) -> JsonSchemaValue:
         if issubclass(schema["cls"], Distribution):
             return {_FAMILY: getattr(schema["cls"], "family", "")}
-        return super().model_schema(schema)
+        return _with_help(super().model_schema(schema), schema["cls"])
 
     def handle_invalid_for_json_schema(self, schema: Any, error_info: str) -> JsonSchemaValue:
         return {}  # a plugin's own type: only `perdure check` can judge it
@@ -52,7 +53,7 @@ def workflow_schema(catalogue: Catalogue) -> Schema:
         return dict(definitions[places[model, "validation"]["$ref"].rpartition("/")[2]])
 
     for name, form in forms.items():
-        written = definition(form)
+        written = _with_help(definition(form), families[name])
         written["properties"] = {"family": _or_reference({"const": name}), **written["properties"], "uncertainty": {}}
         definitions[f"family-{name}"] = written
     definitions["family-"] = {
@@ -70,6 +71,13 @@ def workflow_schema(catalogue: Catalogue) -> Schema:
         cases.append(_case("uses", uses, {"properties": {"with": given}, "required": ["with"] * needed}))
     summaries = {uses: describe_step(offer)["summary"] for uses, offer in steps.items()}
     return _outline(_step(summaries, cases)) | {"$defs": definitions}
+
+
+def _with_help(schema: Schema, model: type[BaseModel]) -> Schema:
+    for name, text in field_help(model).items():
+        if text and name in schema.get("properties", ()):
+            schema["properties"][name].setdefault("description", text)
+    return schema
 
 
 def _fields_of(family: type[Distribution]) -> type[BaseModel]:

@@ -21,7 +21,7 @@ from perdure_store import codec
 class Value(BaseModel):
     """Immutable, strict about names, and equal to another when their bits are."""
 
-    model_config = ConfigDict(frozen=True, extra="forbid", use_attribute_docstrings=True, defer_build=True)
+    model_config = ConfigDict(frozen=True, extra="forbid", defer_build=True)
 
     def _plain(self) -> dict[str, Any]:
         return plain_fields(self)

@@ -10,6 +10,7 @@ from pydantic_core import ErrorDetails
 
 from perdure._errors import suggest
 from perdure._values.distribution import Distribution
+from perdure._values.field_help import field_help
 from perdure._workflow import typecheck
 from perdure._workflow.document import Place
 from perdure._workflow.references import find
@@ -84,9 +85,9 @@ def _fields_beside(
     kinds = typecheck.input_type(model, tree, place[:-1], families)
     forms = [typecheck.written_form(kind, around, families) for kind in typecheck.likely_meant(kinds, around)]
     return {
-        field.alias or name: (field.description or "").partition("\n")[0]
+        name: text.partition("\n")[0]
         for form in filter(typecheck.is_model, forms)
-        for name, field in form.model_fields.items()
+        for name, text in field_help(form).items()
         if not (issubclass(form, Distribution) and name == "uncertainty")
     }
 
