@@ -12,7 +12,7 @@ ROWS = (1_000_000, 10_000_000)
 NODES = 100
 WORKFLOW = "steps: {{log: {{uses: event-log, with: {{path: log.csv, time: timestamp, coalesce: 5 min{more}}}}}}}"
 # Work that is linear takes 10 times as long. The sort and the processor's caches add a little.
-MOST_RATIO = 12
+MOST_RATIO = 10
 
 
 def write_log(path, rows):
@@ -46,7 +46,7 @@ def measure():
     with tempfile.TemporaryDirectory() as scratch:
         folder, seconds = Path(scratch), []
         for rows in ROWS:
-            # In a process of its own, since a child's peak memory starts from its parent's.
+            # In a process of its own, so that its memory is given back.
             faults, faults_by_node = map(
                 int, run_process([sys.executable, __file__, folder / "log.csv", rows])[2].split()
             )

@@ -38,17 +38,22 @@ def best_seconds(function, repeats=5):
     return min(times), value
 
 
+# A child inherits its parent's peak memory, so a small process in between does the measuring.
+_MEASURE = """
+import resource, subprocess, sys, time
+started = time.perf_counter()
+status = subprocess.call(sys.argv[1:], stderr=subprocess.DEVNULL)
+print(time.perf_counter() - started, resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss, file=sys.stderr)
+sys.exit(status)
+"""
+
+
 def run_process(command, cwd=None):
     """Seconds, peak resident bytes and standard output of a command that must succeed."""
-    started = time.perf_counter()
-    process = subprocess.Popen(list(map(str, command)), cwd=cwd, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL)
-    output = process.stdout.read()
-    _, status, usage = os.wait4(process.pid, 0)
-    seconds = time.perf_counter() - started
-    process.returncode = os.waitstatus_to_exitcode(status)
-    if process.returncode:
-        raise subprocess.CalledProcessError(process.returncode, command)
-    return seconds, usage.ru_maxrss * (1 if sys.platform == "darwin" else 1024), output.decode()
+    measured = [sys.executable, "-S", "-c", _MEASURE, *map(str, command)]
+    done = subprocess.run(measured, cwd=cwd, capture_output=True, text=True, check=True)
+    seconds, peak = done.stderr.split()
+    return float(seconds), int(peak) * (1 if sys.platform == "darwin" else 1024), done.stdout
 
 
 def run_perdure(*arguments, cwd):
