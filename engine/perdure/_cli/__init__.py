@@ -43,7 +43,7 @@ def _options(
 
 def main() -> None:
     limit_blas_not_yet_loaded()  # its idle threads would slow the start
-    gc.set_threshold(50_000, 20, 20)  # imports and large plans make many objects and little garbage
+    gc.set_threshold(400_000, 20, 20)  # imports and large plans make many objects and little garbage
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(errors="backslashreplace")  # a narrow code page must not stop a run

@@ -1,5 +1,6 @@
 """`perdure run`."""
 
+import gc
 import os
 import sys
 from contextlib import closing, redirect_stdout, suppress
@@ -29,6 +30,8 @@ def load_plan(file: str, settings: list[str] | None, plugin_files: list[Path] | 
 
     with redirect_stdout(sys.stderr):  # what a plugin prints must not spoil the JSON
         plan = load(source_on_disk(file), plugins_with(plugin_files or ()), parse_settings(settings or []))
+    gc.freeze()  # what is loaded by now stays, so steps' garbage can be collected often and cheaply
+    gc.set_threshold(20_000)
     for warning in plan.warnings:
         say(warning, "warning")
     return plan

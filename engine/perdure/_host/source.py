@@ -2,7 +2,9 @@
 
 import functools
 import hashlib
+import os
 import sys
+from collections.abc import Iterator
 from pathlib import Path
 
 _CODE_SUFFIXES = {".py", ".so", ".pyd", ".j2", ".jinja", ".html", ".css", ".js"}
@@ -18,15 +20,28 @@ def source_digest(module_name: str) -> str:
     """
     top = sys.modules.get(module_name.partition(".")[0])
     # The data in Perdure's own package is its examples, which decide nothing.
-    suffixes = _CODE_SUFFIXES if module_name == "perdure" else _CODE_SUFFIXES | _DATA_SUFFIXES
+    suffixes = tuple(_CODE_SUFFIXES if module_name == "perdure" else _CODE_SUFFIXES | _DATA_SUFFIXES)
     digest = hashlib.sha256()
-    for folder in map(Path, getattr(top, "__path__", ())):
-        for path in sorted(folder.rglob("*")):
-            if path.suffix in suffixes and path.is_file():
-                digest.update(path.relative_to(folder).as_posix().encode() + _content_digest(path))
+    for folder in getattr(top, "__path__", ()):
+        for name, path in _files(folder, ""):
+            if name.endswith(suffixes):
+                digest.update(os.fsencode(name) + _content_digest(Path(path)))
     if not hasattr(top, "__path__") and (file := getattr(top, "__file__", None)) and Path(file).is_file():
         digest.update(_content_digest(Path(file)))
     return digest.hexdigest()
+
+
+def _files(folder: str, prefix: str) -> Iterator[tuple[str, str]]:
+    """Each file's name within the package, and its path. Every run waits for this, and `rglob` is slow."""
+    try:
+        entries = sorted(os.scandir(folder), key=lambda entry: entry.name)
+    except OSError:
+        return
+    for entry in entries:
+        if entry.is_file():
+            yield prefix + entry.name, entry.path
+        elif entry.name != "__pycache__" and entry.is_dir(follow_symlinks=False):
+            yield from _files(entry.path, f"{prefix}{entry.name}/")
 
 
 def _content_digest(path: Path) -> bytes:
