@@ -135,7 +135,7 @@ def test_a_code_page_that_matters_is_asked_for(life, log):
         ("time\tstatus\n1.234\t1\n0,5\t1\n", "set `decimal`"),
         ("time\tstatus\n0.005\t1\n0,008\t1\n0.01\t1\n", "row 3, column 'time': '0,008' has ',' as its decimal mark"),
         ("time\n450,1\n460,0\n", "set `decimal: ','`"),
-        ('[{"time": 1, "status": 1},\n]', "line 2: this is not JSON"),
+        ('[\n{"time": 1, "status": 1},]', "line 2: this is not JSON"),
         ('{"time": 1, "status": 1}\n{"time": 2, "sta', "line 2: this is not JSON"),
         ('[{"time": 1, "status": 1}, {"status": 1}]', "record 2, column 'time': the empty cell"),
         ('[{"time": 1, "status": 1}, null]', "record 2: 'null' is not a record"),
