@@ -39,6 +39,7 @@ def test_the_example_gives_table_4_and_is_cached(workspace):
         assert point.result.loss == pytest.approx(loss, abs=1e-4)
         assert [point.result.mean, point.result.variance] == pytest.approx(moments, rel=0.01)
         assert "understates long latencies" in " ".join(point.warnings)
+        assert "longest duration, 1000 ms" in " ".join(point.warnings)
     assert all(point.cached for step in workspace.run(workflow).steps.values() for point in step.points)
 
 

@@ -78,7 +78,7 @@ class ConsonanceRegion(perdure.Result):
             hazard = "falling" if self.shape[1] < 1 else "rising"
             return f"{subject} excludes shape 1: no exponential fits, only Weibulls with a {hazard} hazard."
         but = "" if self.contains_fitted_exponential else ", though the maximum-likelihood exponential lies outside it"
-        return f"{subject} includes shape 1, so a constant hazard is not ruled out{but}."
+        return f"{subject} includes shape 1, so this lenient test alone does not rule out a constant hazard{but}."
 
 
 def _outline(region: ConsonanceSet) -> dict[str, perdure.Array]:

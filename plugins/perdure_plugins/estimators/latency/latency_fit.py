@@ -146,22 +146,23 @@ def _inference(
 def _check(fitted: perdure.Distribution, curve: LatencyCurve, context: perdure.Context) -> None:
     from scipy import special
 
-    name, longest, values = fitted.family, curve.durations[-1], fitted.unreliability(curve.durations)
+    name, values = fitted.family, fitted.unreliability(curve.durations)
+    longest = f"{curve.durations[-1]:g} {context.time_unit}"
     outside = int(np.sum((values < curve.lower - 1e-9) | (values > curve.upper + 1e-9)))
     if outside > max(1, values.size / 3):
         context.warn(
             f"the {name} fit is poor: it is outside the curve's bounds at {outside} of {values.size} durations"
         )
-    trials, latent = int(curve.injections[-1]), float(fitted.reliability(longest))
+    trials, latent = int(curve.injections[-1]), float(fitted.reliability(curve.durations[-1]))
     missed = trials - int(curve.detections[-1])
     if missed and special.betainc(missed, trials - missed + 1, latent) < _RARELY:
         context.warn(
-            f"{missed:,} of {trials:,} faults were still latent at the longest duration, {longest:g}, where the "
+            f"{missed:,} of {trials:,} faults were still latent at the longest duration, {longest}, where the "
             f"{name} fit allows a fraction of {latent:.2g}: it understates long latencies"
         )
     elif latent > 0.1:
         context.warn(
-            f"the {name} fit puts {100 * latent:.3g} % of latencies beyond the longest duration, {longest:g}, "
+            f"the {name} fit puts {100 * latent:.3g} % of latencies beyond the longest duration, {longest}, "
             "so its mean and its tail are extrapolated"
         )
     if (negative := float(fitted.unreliability(0))) > 0.01:

@@ -132,7 +132,8 @@ def compare(inputs: CompareInputs, context: perdure.Context) -> ReliabilityCompa
     searched = None if times is None else np.union1d(comparison.landmarks(system, baseline), times[times > 0])
     first, crossings = comparison.leads(system, baseline, searched)
     if len(crossings) > 1:
-        context.warn(f"the curves cross again, at {', '.join(f'{time:.6g}' for time in crossings[1:4])}")
+        later = ", ".join(f"{time:.6g} {context.time_unit}" for time in crossings[1:4])
+        context.warn(f"the curves cross again, at {later}")
     return ReliabilityComparison(
         times=times,
         difference=gain,
