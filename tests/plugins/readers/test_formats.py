@@ -291,3 +291,10 @@ def test_titles_that_look_like_patterns(log, injected, write, titles):
 def test_a_nested_where_is_told_the_dotted_name():
     with pytest.raises(ValueError, match=r"as in `outer\.Class`"):
         TableOptions(where={"fault": {"Class": "GPU"}})
+
+
+@pytest.mark.parametrize(
+    "content", ['[\n{"time": 1.5, "status": 1}]', "A title\ntime;status\n1,5;1", "\ntime\tstatus\n1.5\t1"]
+)
+def test_a_last_line_without_a_line_end_counts_in_telling_the_layout(life, content):
+    assert life(content).data == life(content + "\n").data == perdure.LifeData.of([1.5])

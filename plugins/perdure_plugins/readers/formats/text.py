@@ -38,8 +38,8 @@ class Text:
         """Set if some bytes were read in a code page that nothing confirms: the likeliest one, for a hint."""
         self._request = request
         self._blocks = self._whole_lines(self._decoded(stream))
-        self.start = next(self._blocks, "")
-        """The first block."""
+        self.start = "".join(itertools.islice(self._blocks, 2))
+        """What the layout is judged by. Two blocks, because a last line without a line end is one of its own."""
         if not self.start or self.start.isspace():
             raise perdure.StepError(f"{request.name} is empty; export the data again")
 
