@@ -110,7 +110,7 @@ def test_threads_processes_and_a_tls_cluster_give_the_same_bits(toy, cluster, mo
     cluster.workers(2)
     run = toy.json("run", "--no-cache", "--scheduler", cluster.file)
     assert results(run) == expected
-    places = {point["worker"] for point in run["steps"]["many"]["points"]}
+    places = {task["worker"] for step in run["steps"].values() for task in step.get("points", [step])}
     assert len(places) == 2
     assert all(place.startswith("tls://127.0.0.1:") for place in places)
 
