@@ -41,13 +41,24 @@ class WorkflowError(PerdureError):
         return "\n".join(map(str, self.problems))
 
 
-def suggest(name: object, choices: Iterable[str]) -> str:
-    """A sentence that offers the nearest of `choices`, or lists them if none is near."""
-    known = {choice.casefold(): choice for choice in sorted(choices)}
-    nearest = difflib.get_close_matches(unicodedata.normalize("NFKC", str(name)).casefold(), known, n=1)
-    if nearest:
-        return f"Did you mean '{known[nearest[0]]}'?"
-    if not known:
+def nearest(name: object, choices: Iterable[str]) -> str | None:
+    """The one of `choices` that `name` is probably a misspelling of."""
+    known = _by_folded_name(choices)
+    found = difflib.get_close_matches(unicodedata.normalize("NFKC", str(name)).casefold(), known, n=1)
+    return known[found[0]] if found else None
+
+
+def suggest(name: object, choices: Iterable[str], otherwise: str | None = None) -> str:
+    """A sentence that offers the nearest of `choices`. If none is near: `otherwise`, or else a list of them."""
+    listed = list(_by_folded_name(choices).values())
+    if (meant := nearest(name, listed)) is not None:
+        return f"Did you mean '{meant}'?"
+    if otherwise is not None:
+        return otherwise
+    if not listed:
         return "There are none."
-    listed = list(known.values())
     return f"Choose from: {', '.join(listed[:40])}{', …' if len(listed) > 40 else ''}."
+
+
+def _by_folded_name(choices: Iterable[str]) -> dict[str, str]:
+    return {choice.casefold(): choice for choice in sorted(choices)}

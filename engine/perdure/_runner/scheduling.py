@@ -44,10 +44,10 @@ def _address(where: str) -> str:
     try:
         address = json.loads(Path(where).read_bytes())["address"]
     except OSError:
-        hint = suggest(where, ("threads", "processes"))
+        hint = suggest(where, ("threads", "processes"), otherwise="")
         raise PerdureError(
             f"--scheduler {where} is not 'threads', 'processes', an address such as tcp://host:8786, "
-            f"or a scheduler file that can be read. {hint if hint.startswith('Did') else ''}".strip()
+            f"or a scheduler file that can be read. {hint}".strip()
         ) from None
     except (ValueError, LookupError, TypeError):
         address = None

@@ -98,11 +98,8 @@ def _locate(name: str, folder: Path) -> Path:
     if path.exists():
         raise StepError(f"'{name}' is not an ordinary file; give the path of one file")
     nearby = [entry.name for entry in path.parent.iterdir()] if path.parent.is_dir() else []
-    hint = suggest(path.name, nearby)
-    raise StepError(
-        f"no file '{name}' in {folder.absolute()}. "
-        + (hint if hint.startswith("Did") else "Paths are relative to the workflow file.")
-    )
+    hint = suggest(path.name, nearby, otherwise="Paths are relative to the workflow file.")
+    raise StepError(f"no file '{name}' in {folder.absolute()}. {hint}")
 
 
 class Files(Result):

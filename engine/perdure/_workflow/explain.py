@@ -115,8 +115,8 @@ def _message(place: Place, detail: ErrorDetails, known: Mapping[str, str]) -> st
         .replace("tuple", "list")
     )
     if kind == "literal_error" and isinstance(given, str):
-        hint = suggest(given, re.findall(r"'([^']*)'", detail["msg"]))
-        return f"{said}, not '{given}'" + (f". {hint}" if hint.startswith("Did") else "")
+        hint = suggest(given, re.findall(r"'([^']*)'", detail["msg"]), otherwise="")
+        return f"{said}, not '{given}'" + (f". {hint}" if hint else "")
     return f"{said}, not {_shown(given)}"
 
 

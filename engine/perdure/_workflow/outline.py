@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from pathlib import PurePath
 from typing import Any
 
-from perdure._errors import PerdureError, WorkflowError, suggest
+from perdure._errors import PerdureError, WorkflowError, nearest, suggest
 from perdure._steps.definition import NAME
 from perdure._values.units import canonical_unit
 from perdure._workflow import limits
@@ -138,9 +138,10 @@ def _check_keys(document: Document, given: Mapping[str, Any], known: tuple[str, 
     for key in given:
         # `x-` keys are free, as a home for anchors.
         if key not in known and not key.startswith("x-"):
-            hint = suggest(key, known)
-            meant |= {name for name in known if f"'{name}'" in hint and name not in given}
-            if place and not hint.startswith("Did"):
+            hint, near = suggest(key, known), nearest(key, known)
+            if near and near not in given:
+                meant.add(near)
+            if place and not near:
                 hint += " A step's inputs go under 'with:'."
             document.complain((*place, key), f"unknown key. {hint}")
     return meant

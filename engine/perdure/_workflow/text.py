@@ -27,8 +27,8 @@ def read_text(path: Path) -> tuple[str, list[str]]:
         with path.open("rb") as stream:
             content = stream.read(limits.FILE_BYTES + 1)
     except FileNotFoundError:
-        hint = suggest(path.name, [file.name for file in path.parent.glob("*.y*ml")])
-        cure = hint if hint.startswith("Did") else "Name a workflow file, or get one with `perdure init`."
+        nearby = [file.name for file in path.parent.glob("*.y*ml")]
+        cure = suggest(path.name, nearby, otherwise="Name a workflow file, or get one with `perdure init`.")
         raise refusal(f"no such file. {cure}") from None
     except OSError as error:
         raise refusal(f"cannot be read: {error.strerror}") from None
