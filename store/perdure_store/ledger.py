@@ -8,21 +8,17 @@ prune, restore  the run's blobs were given up, or brought back from an archive
 """
 
 from collections.abc import Iterable, Sequence
-from datetime import UTC, datetime
 from typing import Any
 
 from sqlalchemy import Connection, delete, insert, select
 from sqlmodel import col
 
 from perdure_store import seals
+from perdure_store.clock import now
 from perdure_store.tables import EntryRow, HeadRow
 
 ORIGIN = "0" * 64
 """The head of an empty ledger."""
-
-
-def now() -> str:
-    return datetime.now(UTC).isoformat(timespec="microseconds")
 
 
 def entry_digest(entry: seals.Row) -> str:

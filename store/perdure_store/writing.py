@@ -8,6 +8,7 @@ from sqlalchemy import Connection, insert, select, update
 from sqlmodel import col
 
 from perdure_store import blobs, ledger, liveness, seals
+from perdure_store.clock import now
 from perdure_store.database import Database
 from perdure_store.errors import StoreError
 from perdure_store.seals import Row
@@ -55,7 +56,7 @@ class RunWriter:
     def finish(self, status: str, error: str | None = None) -> None:
         with self._database.writing() as connection:
             self._require_open(connection)
-            _seal(connection, self._run_id, {"status": status, "finished_at": ledger.now(), "error": error})
+            _seal(connection, self._run_id, {"status": status, "finished_at": now(), "error": error})
 
     def close(self) -> None:
         self._release()

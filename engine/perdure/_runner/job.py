@@ -47,6 +47,11 @@ class Job:
         return {key: substitute(tree, Link, lambda link: link.text) for key, tree in linked.items()}
 
 
+def cited_versions(plan: Plan) -> dict[str, str]:
+    """What reports cite. The record keeps the same, so that a replayed report is told the same."""
+    return numerical_versions() | {step.offer.plugin.package: step.offer.plugin.version for step in plan.steps.values()}
+
+
 def make_jobs(plan: Plan, seed: int, run_id: str) -> dict[TaskId, Job]:
     """In running order."""
     libraries = numerical_versions()
@@ -57,7 +62,6 @@ def make_jobs(plan: Plan, seed: int, run_id: str) -> dict[TaskId, Job]:
         "libraries": _digest(libraries),
         "time_unit": plan.time_unit,
     }
-    plugins = {step.offer.plugin.package: step.offer.plugin.version for step in plan.steps.values()}
     provenance = Provenance(
         run_id=run_id,
         name=plan.name,
@@ -67,7 +71,7 @@ def make_jobs(plan: Plan, seed: int, run_id: str) -> dict[TaskId, Job]:
         params=plan.params,
         overrides=plan.overrides,
         files={name: file.sha256 for name, file in plan.files.items()},
-        versions=libraries | plugins,
+        versions=cited_versions(plan),
         uses={name: step.offer.definition.name for name, step in plan.steps.items()},
         needs={name: step.needs for name, step in plan.steps.items()},
     )

@@ -1,15 +1,11 @@
 """How a task ended."""
 
 from dataclasses import dataclass, field
-from datetime import UTC, datetime
 from typing import Any, Literal
 
 from perdure._values.result import Result
 from perdure_store import codec
-
-
-def now() -> str:
-    return datetime.now(UTC).isoformat(timespec="microseconds")
+from perdure_store.clock import now
 
 
 def result_digest(result_type: str, outputs: str) -> str:

@@ -10,10 +10,10 @@ from pathlib import Path
 
 from perdure._errors import PerdureError, SchedulerError
 from perdure._runner.cache import find_cached
-from perdure._runner.environment import describe_environment, git_state, numerical_versions
-from perdure._runner.job import Job, make_jobs
+from perdure._runner.environment import describe_environment, git_state
+from perdure._runner.job import Job, cited_versions, make_jobs
 from perdure._runner.out_folder import OutFolder, default_out
-from perdure._runner.outcome import Outcome, now
+from perdure._runner.outcome import Outcome
 from perdure._runner.recorder import Recorder, json_text, storable
 from perdure._runner.scheduling import OnDone, Scheduler, make_scheduler
 from perdure._steps.context import route_python_warnings
@@ -21,6 +21,7 @@ from perdure._values.files import Files
 from perdure._workflow.outline import checked_seed
 from perdure._workflow.plan import Plan, TaskId
 from perdure_store import blobs, labels
+from perdure_store.clock import now
 from perdure_store.database import Database, without_password
 from perdure_store.writing import RunWriter
 
@@ -98,7 +99,7 @@ class Runner:
 
     def _begin(self, writer: RunWriter) -> None:
         plan, path = self.plan, Path(self.plan.source.file).absolute()
-        plugins = {step.offer.plugin.package: step.offer.plugin.version for step in plan.steps.values()}
+        packages = dict.fromkeys(step.offer.plugin.package for step in plan.steps.values())
         options = {
             "scheduler": without_password(self.options.scheduler),
             "workers": self.workers,
@@ -118,8 +119,8 @@ class Runner:
             "overrides": json_text(dict(plan.overrides)),
             "params": json_text(plan.params),
             "options": json_text(options),
-            "environment": json_text(describe_environment(plugins)),
-            "versions": json_text(numerical_versions() | plugins),
+            "environment": json_text(describe_environment(packages)),
+            "versions": json_text(cited_versions(plan)),
             "git": json_text(git_state(path, plan.source.text)),
             "warnings": json_text([*plan.warnings, *self.notices]),
         }
